@@ -1,0 +1,89 @@
+//! Changing directories durably, and locking them.
+
+use super::{Call, Files};
+use crate::{Error, ErrorKind, Result};
+use std::fs::{self, File, TryLockError};
+use std::io::Write;
+use std::path::Path;
+
+impl Files {
+    /// Reads a small file whole.
+    pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        let bytes = self.call(Call::Read, path, || fs::read(path))?;
+        self.count_read(bytes.len().next_multiple_of(super::PAGE));
+        Ok(bytes)
+    }
+
+    /// Writes a small file whole, and syncs it.
+    pub(crate) fn write(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        let mut file = self.call(Call::Create, path, || File::create_new(path))?;
+        self.count_written(bytes.len());
+        self.call(Call::Write, path, || file.write_all(bytes))?;
+        self.call(Call::Sync, path, || file.sync_all())
+    }
+
+    pub(crate) fn rename(&self, from: &Path, to: &Path) -> Result<()> {
+        self.call(Call::RenameTo(to), from, || fs::rename(from, to))
+    }
+
+    /// Makes a file's bytes, or the names in a directory, durable.
+    pub(crate) fn sync(&self, path: &Path) -> Result<()> {
+        self.call(Call::Sync, path, || File::open(path)?.sync_all())
+    }
+
+    /// Creates a directory, unless it is there.
+    pub(crate) fn create_directory(&self, path: &Path) -> Result<()> {
+        self.call(Call::CreateDirectory, path, || match fs::create_dir(path) {
+            Err(_) if path.is_dir() => Ok(()),
+            result => result,
+        })
+    }
+
+    /// Removes a file, or an empty directory.
+    pub(crate) fn remove(&self, path: &Path) -> Result<()> {
+        let is_directory = fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_dir());
+        let remove = || if is_directory { fs::remove_dir(path) } else { fs::remove_file(path) };
+        self.call(Call::Remove, path, remove)
+    }
+
+    /// The names in a directory.
+    pub(crate) fn list(&self, path: &Path) -> Result<Vec<String>> {
+        self.call(Call::Read, path, || {
+            let entries = fs::read_dir(path)?;
+            entries.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+        })
+    }
+
+    /// Locks `directory` until the handle is dropped or the process ends. `store` is what to call
+    /// it if it is taken.
+    pub(crate) fn lock(&self, directory: &Path, store: &Path) -> Result<File> {
+        let handle = self.open(directory)?;
+        match handle.try_lock() {
+            Ok(()) => Ok(handle),
+            Err(TryLockError::Error(error)) => Err(Error::io("lock", directory, &error)),
+            Err(TryLockError::WouldBlock) => Err(Error::new(
+                ErrorKind::Locked,
+                format!(
+                    "{} is locked by another writer; try again when it is done",
+                    store.display()
+                ),
+            )),
+        }
+    }
+
+    /// Refuses work that needs more `bytes` than the disk under `directory` has free.
+    pub(crate) fn require_space(&self, directory: &Path, bytes: u64, what: &str) -> Result<()> {
+        let Ok(disk) = rustix::fs::statvfs(directory) else { return Ok(()) };
+        let free = disk.f_bavail.saturating_mul(disk.f_frsize);
+        if disk.f_blocks == 0 || bytes <= free {
+            return Ok(());
+        }
+        Err(Error::limit(format!(
+            "{what} needs at least {} on the disk of {}, which has {} free; free some space, or \
+             choose another disk",
+            crate::units::size(bytes),
+            directory.display(),
+            crate::units::size(free),
+        )))
+    }
+}

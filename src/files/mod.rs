@@ -1,0 +1,123 @@
+//! How do bytes reach the disk? Through [`Files`], which counts the pages of every read and write.
+//!
+//! The engine and the baselines share this layer, so their page counts can be compared. Tests
+//! watch its calls to inject faults and to work out what a power loss would leave.
+
+mod checked;
+mod directory;
+mod temp;
+
+pub(crate) use checked::{CheckedFile, CheckedWriter, FORMAT_VERSION, Pages, Seal, check_version};
+pub(crate) use temp::{TempFile, TempReader, TempWriter};
+
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::{fs, io};
+
+/// The unit of counting and of checksums.
+pub(crate) const PAGE: usize = 4096;
+
+/// A call to the operating system that is about to be made on a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Call<'a> {
+    Open,
+    Read,
+    Create,
+    CreateDirectory,
+    Write,
+    Sync,
+    RenameTo(&'a Path),
+    Remove,
+}
+
+/// Sees each call first, and may fail it.
+pub(crate) type Watcher = Arc<dyn Fn(Call<'_>, &Path) -> io::Result<()> + Send + Sync>;
+
+/// A handle on the file system. Its clones share their counters.
+#[derive(Clone)]
+pub(crate) struct Files {
+    counters: Arc<Counters>,
+    temp_dir: Arc<Path>,
+    watcher: Option<Watcher>,
+}
+
+#[derive(Default)]
+struct Counters {
+    read: AtomicU64,
+    written: AtomicU64,
+}
+
+impl Files {
+    pub(crate) fn new(temp_dir: PathBuf, watcher: Option<Watcher>) -> Self {
+        Self { counters: Arc::default(), temp_dir: temp_dir.into(), watcher }
+    }
+
+    pub(crate) fn temp_dir(&self) -> &Path {
+        &self.temp_dir
+    }
+
+    pub(crate) fn pages_read(&self) -> u64 {
+        self.counters.read.load(Relaxed).div_ceil(PAGE as u64)
+    }
+
+    pub(crate) fn pages_written(&self) -> u64 {
+        self.counters.written.load(Relaxed).div_ceil(PAGE as u64)
+    }
+
+    /// Counts bytes read. Readers of users' files call this themselves.
+    pub(crate) fn count_read(&self, bytes: usize) {
+        self.counters.read.fetch_add(bytes as u64, Relaxed);
+    }
+
+    fn count_written(&self, bytes: usize) {
+        self.counters.written.fetch_add(bytes as u64, Relaxed);
+    }
+
+    /// Makes one call to the operating system, and names the path if it fails.
+    fn call<T>(
+        &self,
+        call: Call<'_>,
+        path: &Path,
+        run: impl FnOnce() -> io::Result<T>,
+    ) -> Result<T> {
+        let action = match call {
+            Call::Open => "open",
+            Call::Read => "read",
+            Call::Create | Call::CreateDirectory => "create",
+            Call::Write => "write to",
+            Call::Sync => "sync",
+            Call::RenameTo(_) => "rename",
+            Call::Remove => "remove",
+        };
+        let allowed = self.watcher.as_ref().map_or(Ok(()), |watcher| watcher(call, path));
+        allowed.and_then(|()| run()).map_err(|error| Error::io(action, path, &error))
+    }
+
+    pub(crate) fn open(&self, path: &Path) -> Result<fs::File> {
+        self.call(Call::Open, path, || fs::File::open(path))
+    }
+}
+
+/// Drops a file, or every file of a directory, from the page cache. Says whether the system can.
+pub(crate) fn evict(path: &Path) -> bool {
+    if let Ok(entries) = fs::read_dir(path) {
+        return entries.flatten().fold(true, |evicted, entry| evict(&entry.path()) & evicted);
+    }
+    #[cfg(target_os = "linux")]
+    if path.is_file()
+        && let Ok(file) = fs::File::open(path)
+    {
+        // Dirty pages cannot be dropped, so write them first.
+        let advice = rustix::fs::Advice::DontNeed;
+        return file.sync_data().is_ok() && rustix::fs::fadvise(&file, 0, None, advice).is_ok();
+    }
+    false
+}
+
+/// The bytes that this process has read from storage, where the system tells.
+pub(crate) fn os_bytes_read() -> Option<u64> {
+    let report = fs::read_to_string("/proc/self/io").ok()?;
+    report.lines().find_map(|line| line.strip_prefix("read_bytes: ")?.parse().ok())
+}

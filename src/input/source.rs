@@ -1,0 +1,58 @@
+//! What every kind of input offers to the engine.
+
+use crate::Result;
+use crate::runtime::Context;
+use crate::value::{Batch, Column, Extent, Schema};
+
+/// A table that is read from start to end: files, a pipe, or columns in memory.
+///
+/// Types may be inferred, so [`Self::schema`] can change after `settle`, `scan` or `fetch`. Names
+/// and their order never do, and a type only ever widens.
+pub(crate) trait Source: Send + Sync {
+    fn schema(&self) -> Schema;
+
+    /// The number of rows, if it is known without reading them.
+    fn rows(&self) -> Option<u64>;
+
+    /// Gives a firm type to any of `columns` that the sample left open (no value yet, or a spelling
+    /// that reads two ways), by reading as far as it takes.
+    fn settle(&self, _columns: &[usize], _context: &Context) -> Result<()> {
+        Ok(())
+    }
+
+    /// Hands every row to `visit` once, in batches, from several threads and in any order.
+    fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass>;
+
+    /// The given columns of the given rows, whose 1-based numbers ascend. A column comes back in a
+    /// wider type than the schema had if those rows need it.
+    fn fetch(&self, rows: &[u64], columns: &[usize], context: &Context) -> Result<Vec<Column>>;
+
+    /// Where a row is, for an error message: `hotels.csv, line 12`.
+    fn locate(&self, row: u64, context: &Context) -> String;
+}
+
+/// Takes a batch, and returns the ascending indices of its rows that may be fetched later. That is
+/// a hint: a source may hold on to those rows to spare itself a second pass.
+pub(crate) type Visitor<'a> = dyn Fn(&Batch) -> Result<Vec<u32>> + Sync + 'a;
+
+/// Says whether any row could matter whose values lie within the given extents, one for each
+/// requested column. `None` stands for any value; any column may also have missing values.
+pub(crate) type MayMatter<'a> = dyn Fn(&[Option<Extent>]) -> bool + Sync + 'a;
+
+/// What a scan should read.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    /// Distinct columns, in the order that batches should have them.
+    pub columns: &'a [usize],
+    /// Lets a source skip the parts that its statistics rule out. They still count as rows.
+    pub may_matter: Option<&'a MayMatter<'a>>,
+}
+
+/// How a scan ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    /// Every batch had the schema's types, and the table has this many rows.
+    Complete { rows: u64 },
+    /// A value did not fit its column's type. The schema is now wider; scan again from the start.
+    Widened,
+}

@@ -1,0 +1,14 @@
+//! Finds the best rows, and the best sets of rows, in tables too big for memory.
+
+#![allow(dead_code, unused_imports)]
+
+mod error;
+mod files;
+mod input;
+mod runtime;
+mod units;
+mod value;
+
+pub use error::{Error, ErrorKind, Result};
+pub use runtime::{Progress, Resources};
+pub use value::{ColumnType, Field, Value};

@@ -1,0 +1,87 @@
+//! The state that one query or one write carries everywhere.
+
+use super::{Progress, Resources, lock};
+use crate::files::Files;
+use crate::{Error, ErrorKind, Result, units};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, LazyLock, Mutex};
+
+const DEFAULT_MEMORY: u64 = 1 << 30;
+const MAX_THREADS: usize = 1024;
+
+static CORES: LazyLock<usize> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+
+/// Resolved [`Resources`], the page counters and the notices so far. Clones share the last two.
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub threads: usize,
+    pub memory: usize,
+    pub files: Files,
+    resources: Resources,
+    notices: Arc<Mutex<Vec<String>>>,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self::new(&Resources::new())
+    }
+}
+
+impl Context {
+    pub(crate) fn new(resources: &Resources) -> Self {
+        let temp_dir = resources.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+        Self {
+            threads: resources.threads.unwrap_or_else(|| *CORES).clamp(1, MAX_THREADS),
+            memory: resources.memory.unwrap_or(DEFAULT_MEMORY).try_into().unwrap_or(usize::MAX),
+            files: Files::new(temp_dir, resources.watcher.clone()),
+            resources: resources.clone(),
+            notices: Arc::default(),
+        }
+    }
+
+    /// The context of one of `tasks` that run side by side and share the threads and memory.
+    pub(crate) fn share(&self, tasks: usize) -> Self {
+        let tasks = tasks.clamp(1, self.threads);
+        Self { threads: self.threads / tasks, memory: self.memory / tasks, ..self.clone() }
+    }
+
+    /// Fails if the caller has cancelled. Long loops call this every few milliseconds.
+    pub(crate) fn check(&self) -> Result<()> {
+        match &self.resources.cancel {
+            Some(flag) if flag.load(Relaxed) => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Reports progress (`total` is zero if unknown), and fails if the caller has cancelled.
+    pub(crate) fn progress(&self, step: &'static str, done: u64, total: u64) -> Result<()> {
+        if let Some(report) = &self.resources.progress {
+            report(Progress { step, done, total });
+        }
+        self.check()
+    }
+
+    /// Refuses to hold `bytes` for `what` if they pass the budget. `narrow` says how to need less.
+    pub(crate) fn require_memory(&self, bytes: usize, what: &str, narrow: &str) -> Result<()> {
+        if bytes <= self.memory {
+            return Ok(());
+        }
+        let budget = units::size(self.memory as u64);
+        Err(Error::limit(format!(
+            "{what} would take more than the memory budget of {budget}; {narrow}, or raise --memory"
+        )))
+    }
+
+    /// Records something that the user should know but that is no failure. Repeats are dropped.
+    pub(crate) fn notice(&self, text: impl Into<String>) {
+        let (text, mut notices) = (text.into(), lock(&self.notices));
+        if !notices.contains(&text) {
+            notices.push(text);
+        }
+    }
+
+    pub(crate) fn notices(&self) -> Vec<String> {
+        lock(&self.notices).clone()
+    }
+}

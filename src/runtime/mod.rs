@@ -1,0 +1,9 @@
+//! What may a piece of work use? Threads, memory and files, and a way to report and to be stopped.
+
+mod context;
+mod parallel;
+mod resources;
+
+pub(crate) use context::Context;
+pub(crate) use parallel::{into_inner, lock};
+pub use resources::{Progress, Resources};

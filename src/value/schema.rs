@@ -1,0 +1,135 @@
+//! The names and types of a table's columns, and finding a column by what a user typed.
+
+use super::ColumnType;
+use crate::{Error, Result};
+
+/// The most columns a table may have. It is the width of a spreadsheet.
+pub(crate) const MAX_COLUMNS: usize = 16_384;
+
+/// A column's name and type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Field {
+    pub(crate) name: String,
+    pub(crate) kind: ColumnType,
+    /// For a text column, what keeps it from being orderable: the place, the value and, where a
+    /// flag would settle it, that flag.
+    pub(crate) why_text: Option<String>,
+}
+
+impl Field {
+    pub(crate) fn new(name: impl Into<String>, kind: ColumnType) -> Self {
+        Self { name: name.into(), kind, why_text: None }
+    }
+
+    /// The column's header.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The column's type.
+    pub fn column_type(&self) -> ColumnType {
+        self.kind
+    }
+}
+
+/// A table's columns, whose names are all different.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Schema {
+    pub fields: Vec<Field>,
+}
+
+impl Schema {
+    /// The column called `name`: exactly, or else ignoring case and outer spaces.
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        self.fields.iter().position(|field| field.name == name).or_else(|| {
+            let wanted = folded(name);
+            let mut alike =
+                (0..self.fields.len()).filter(|&i| folded(&self.fields[i].name) == wanted);
+            alike.next().filter(|_| alike.next().is_none())
+        })
+    }
+
+    /// As [`Self::position`], with an error that suggests what was meant.
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
+        self.position(name).ok_or_else(|| {
+            let names = || self.fields.iter().map(Field::name);
+            let hint = match nearest(name, names()) {
+                Some(nearest) => format!("did you mean {nearest:?}?"),
+                None => format!("the columns are {}", listed(names())),
+            };
+            Error::usage(format!("there is no column {name:?}; {hint}"))
+        })
+    }
+
+    /// The columns named by arguments that each hold one name or several, separated by commas.
+    pub(crate) fn find_all(&self, arguments: &[String]) -> Result<Vec<usize>> {
+        let names = arguments.iter().flat_map(|argument| self.split(argument, |name| name));
+        names.map(|name| self.find(name)).collect()
+    }
+
+    /// Splits an argument at the commas that are not part of a header. `column` gives the part of
+    /// an item that should name a column.
+    pub(crate) fn split<'a>(
+        &self,
+        list: &'a str,
+        column: impl Fn(&'a str) -> &'a str,
+    ) -> Vec<&'a str> {
+        let is_item = |item| self.position(item).or_else(|| self.position(column(item))).is_some();
+        let most_commas =
+            self.fields.iter().map(|f| f.name.matches(',').count()).max().unwrap_or(0);
+        let mut items = Vec::new();
+        let mut rest = Some(list);
+        while let Some(text) = rest {
+            let ends = text.match_indices(',').map(|(at, _)| at).chain([text.len()]);
+            let ends: Vec<usize> = ends.take(most_commas + 1).collect();
+            let end = *ends.iter().rfind(|&&end| is_item(&text[..end])).unwrap_or(&ends[0]);
+            items.push(&text[..end]);
+            rest = text.get(end + 1..);
+        }
+        items
+    }
+}
+
+fn folded(name: &str) -> String {
+    name.trim().to_lowercase()
+}
+
+/// The option most like `name`, if any is close enough to be a slip of the keyboard.
+pub(crate) fn nearest<'a>(name: &str, options: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let name = folded(name);
+    options
+        .map(|option| (strsim::jaro_winkler(&name, &folded(option)), option))
+        .filter(|&(likeness, _)| likeness > 0.8)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, option)| option)
+}
+
+/// The first few names, quoted, for a message.
+pub(crate) fn listed<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 20;
+    let hidden = names.len().saturating_sub(SHOWN);
+    let shown = names.take(SHOWN).map(|name| format!("{name:?}")).collect::<Vec<_>>().join(", ");
+    if hidden == 0 { shown } else { format!("{shown} and {hidden} more") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn schema(names: &[&str]) -> Schema {
+        Schema { fields: names.iter().map(|&name| Field::new(name, ColumnType::Float)).collect() }
+    }
+
+    #[test]
+    fn headers_may_hold_commas_and_differ_in_case() {
+        let schema = schema(&["Price", "size, m2", "a", "A"]);
+        let found = schema.find_all(&[" price,size, m2,A".into(), "a".into()]).unwrap();
+        assert_eq!(found, [0, 1, 3, 2]);
+    }
+
+    #[test]
+    fn an_unknown_name_gets_a_suggestion() {
+        let error = schema(&["price", "rating"]).find("prise").unwrap_err();
+        assert_eq!(error.to_string(), r#"there is no column "prise"; did you mean "price"?"#);
+    }
+}
