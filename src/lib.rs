@@ -10,5 +10,6 @@ mod units;
 mod value;
 
 pub use error::{Error, ErrorKind, Result};
+pub use input::ReadOptions;
 pub use runtime::{Progress, Resources};
 pub use value::{ColumnType, Field, Value};
