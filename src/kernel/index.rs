@@ -1,0 +1,285 @@
+//! A static k-d tree that finds the points below a bound, sixteen comparisons at a time.
+//!
+//! Points are put in k-d order and cut into leaves of sixteen. Each node above holds the best
+//! corners of sixteen nodes below, so one vector comparison per dimension tests a whole node.
+//! Nodes hold 31-bit codes that keep the keys' order; a hit is then checked on the keys.
+
+use super::simd::{self, Kernel, Lane, Simd};
+use super::{MAX_DIMENSIONS, Points};
+use crate::Result;
+use crate::runtime::Context;
+use crate::value::Extent;
+use std::ops::ControlFlow;
+
+pub(super) const FAN_OUT: usize = 16;
+/// Enough levels for 2^32 points.
+const MAX_LEVELS: usize = 8;
+/// The code of an unused entry, which is above every bound.
+const UNUSED: i32 = i32::MAX;
+/// Fewer points than this are not worth a thread.
+const PARALLEL: usize = 8192;
+
+/// Maps one dimension's keys to codes.
+#[derive(Clone, Copy)]
+struct Scale {
+    least: u64,
+    shift: u32,
+}
+
+impl Scale {
+    fn fit(keys: impl Iterator<Item = u64>) -> Self {
+        // The worst key stands for a missing value, and would squeeze the real ones into one code.
+        let Some(Extent { low, high }) = Extent::of(keys.filter(|&key| key != u64::MAX)) else {
+            return Self { least: u64::MAX, shift: 0 };
+        };
+        Self { least: low, shift: 33u32.saturating_sub((high - low).leading_zeros()) }
+    }
+
+    #[inline(always)]
+    fn code(self, key: u64) -> i32 {
+        (key.saturating_sub(self.least) >> self.shift).min(UNUSED as u64 - 1) as i32
+    }
+}
+
+pub(crate) struct Index {
+    /// The points in tree order. A point's place here is its slot.
+    points: Points,
+    /// Which of the given points is in each slot.
+    order: Vec<u32>,
+    scales: Vec<Scale>,
+    /// From the leaves up, a lane per dimension for each node. There are at least two levels.
+    levels: Vec<Vec<Lane>>,
+}
+
+/// Steers a walk of the tree.
+pub(super) trait Guide {
+    /// Which of a node's entries to go into. Level 0 holds the points.
+    fn open<S: Simd>(&mut self, simd: S, level: usize, node: usize, lanes: &[Lane]) -> u16;
+
+    /// Whether an entry that was chosen is still wanted, now that its turn has come.
+    #[inline(always)]
+    fn still_wants(&self, _level: usize, _entry: usize) -> bool {
+        true
+    }
+
+    fn visit(&mut self, slot: usize) -> ControlFlow<()>;
+}
+
+impl Index {
+    /// Indexes the points. If they come in lexicographic order, no point dominates one in an earlier
+    /// slot. `split_first` is a dimension to exhaust before the others take turns.
+    pub(crate) fn new(
+        points: &Points,
+        split_first: Option<usize>,
+        context: &Context,
+    ) -> Result<Self> {
+        let dimensions = points.dimensions();
+        let scales: Vec<_> = (0..dimensions).map(|d| Scale::fit(points.column(d))).collect();
+        let codes: Vec<Vec<i32>> = (0..dimensions)
+            .map(|d| points.column(d).map(|key| scales[d].code(key)).collect())
+            .collect();
+        let mut entries: Vec<u64> = (0..points.len() as u64).collect();
+        Splitter { codes: &codes, split_first }.arrange(&mut entries, 0, context)?;
+        let order: Vec<u32> = entries.iter().map(|&entry| entry as u32).collect();
+
+        let mut levels =
+            vec![pack(order.len(), dimensions, |slot, d| codes[d][order[slot] as usize])];
+        while let Some(below) = levels.last().filter(|l| levels.len() < 2 || l.len() > dimensions) {
+            let least = |node: usize, d: usize| {
+                below[node * dimensions + d].0.into_iter().fold(UNUSED, i32::min)
+            };
+            levels.push(pack(below.len() / dimensions, dimensions, least));
+        }
+        Ok(Self { points: points.take(order.iter().map(|&i| i as usize)), order, scales, levels })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.order.len()
+    }
+
+    /// The point in a slot. Neighbouring slots hold neighbouring points.
+    #[inline(always)]
+    pub(crate) fn point(&self, slot: usize) -> &[u64] {
+        self.points.get(slot)
+    }
+
+    /// The place among the given points of the one in a slot.
+    #[inline(always)]
+    pub(crate) fn original(&self, slot: usize) -> usize {
+        self.order[slot] as usize
+    }
+
+    pub(super) fn height(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Whether some point might be below `key` in a dimension.
+    pub(super) fn reaches_below(&self, dimension: usize, key: u64) -> bool {
+        self.scales[dimension].least < key
+    }
+
+    /// Writes a point's codes to the start of `codes`, and returns that part.
+    #[inline(always)]
+    pub(super) fn encode<'a>(&self, point: &[u64], codes: &'a mut [i32]) -> &'a [i32] {
+        for ((code, &key), scale) in codes.iter_mut().zip(point).zip(&self.scales) {
+            *code = scale.code(key);
+        }
+        &codes[..point.len()]
+    }
+
+    /// Visits the slots of the points that are at most `bound` in every dimension, until `visit`
+    /// breaks. Says whether it did.
+    #[inline]
+    pub(crate) fn below(&self, bound: &[u64], visit: impl FnMut(usize) -> ControlFlow<()>) -> bool {
+        if bound.iter().zip(&self.scales).any(|(&key, scale)| key < scale.least) {
+            return false;
+        }
+        let mut codes = [0; MAX_DIMENSIONS];
+        let codes = self.encode(bound, &mut codes);
+        self.walk(&mut Below { index: self, bound, codes, visit }).is_break()
+    }
+
+    #[inline]
+    pub(super) fn walk(&self, guide: &mut impl Guide) -> ControlFlow<()> {
+        simd::run(Walk { index: self, guide })
+    }
+}
+
+/// Lays out `entries` codes in each dimension as nodes. There is always at least one node.
+fn pack(entries: usize, dimensions: usize, code: impl Fn(usize, usize) -> i32) -> Vec<Lane> {
+    let mut lanes = vec![Lane([UNUSED; FAN_OUT]); entries.div_ceil(FAN_OUT).max(1) * dimensions];
+    for (first, node) in (0..entries).step_by(FAN_OUT).zip(lanes.chunks_mut(dimensions)) {
+        for (dimension, lane) in node.iter_mut().enumerate() {
+            for (entry, place) in (first..entries).zip(&mut lane.0) {
+                *place = code(entry, dimension);
+            }
+        }
+    }
+    lanes
+}
+
+/// Puts points in k-d order. An entry holds a point's index below a code to select on.
+struct Splitter<'a> {
+    codes: &'a [Vec<i32>],
+    split_first: Option<usize>,
+}
+
+impl Splitter<'_> {
+    fn arrange(&self, entries: &mut [u64], turn: usize, context: &Context) -> Result<()> {
+        if entries.len() <= FAN_OUT {
+            entries.sort_unstable_by_key(|&entry| entry as u32);
+            return Ok(());
+        }
+        let dimensions = self.codes.len();
+        let turns = (turn..turn + dimensions).map(|turn| turn % dimensions);
+        let chosen = self.split_first.into_iter().chain(turns).find(|&d| self.load(entries, d));
+        let turn = chosen.filter(|_| chosen != self.split_first).map_or(turn, |d| d + 1);
+        // Splitting at a power of two keeps every subtree aligned with the nodes.
+        let middle = entries.len().next_power_of_two() / 2;
+        entries.select_nth_unstable(middle);
+        let (left, right) = entries.split_at_mut(middle);
+        if context.threads > 1 && middle >= PARALLEL {
+            // Uneven halves would leave a thread idle, so each half may split again in parallel.
+            let inner = context.share(if right.len() < middle * 3 / 4 { 1 } else { 2 });
+            return context
+                .map_each([left, right], |half| self.arrange(half, turn, &inner))
+                .map(drop);
+        }
+        self.arrange(left, turn, context)?;
+        self.arrange(right, turn, context)
+    }
+
+    /// Loads one dimension's codes into the entries, and says whether they differ.
+    fn load(&self, entries: &mut [u64], dimension: usize) -> bool {
+        let codes = &self.codes[dimension];
+        let (first, mut differences) = (codes[entries[0] as u32 as usize], 0);
+        for entry in entries {
+            let code = codes[*entry as u32 as usize];
+            differences |= code ^ first;
+            *entry = (code as u64) << 32 | *entry & 0xffff_ffff;
+        }
+        differences != 0
+    }
+}
+
+struct Walk<'a, G> {
+    index: &'a Index,
+    guide: &'a mut G,
+}
+
+/// Takes the highest bit. Later entries are nearer to the bound, where dominators are likeliest.
+#[inline(always)]
+fn pop(entries: &mut u16) -> Option<usize> {
+    let entry = entries.checked_ilog2()?;
+    *entries ^= 1 << entry;
+    Some(entry as usize)
+}
+
+impl<G: Guide> Kernel for Walk<'_, G> {
+    type Output = ControlFlow<()>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> ControlFlow<()> {
+        let Self { index, guide } = self;
+        let (dimensions, leaves) = (index.scales.len(), &index.levels[0]);
+        let top = index.levels.len() - 1;
+        let mut waiting = [0u16; MAX_LEVELS + 1];
+        let (mut level, mut node) = (top, 0);
+        loop {
+            let lanes = &index.levels[level][node * dimensions..][..dimensions];
+            waiting[level] = guide.open(simd, level, node, lanes);
+            while let Some(entry) = pop(&mut waiting[1]) {
+                let leaf = node * FAN_OUT + entry;
+                if !guide.still_wants(1, leaf) {
+                    continue;
+                }
+                let mut hits =
+                    guide.open(simd, 0, leaf, &leaves[leaf * dimensions..][..dimensions]);
+                while let Some(hit) = pop(&mut hits) {
+                    guide.visit(leaf * FAN_OUT + hit)?;
+                }
+            }
+            // Climb until some node has an entry left, and go down into that.
+            loop {
+                match pop(&mut waiting[level]) {
+                    Some(entry) if guide.still_wants(level, node * FAN_OUT + entry) => {
+                        (level, node) = (level - 1, node * FAN_OUT + entry);
+                        break;
+                    }
+                    Some(_) => {}
+                    None if level == top => return ControlFlow::Continue(()),
+                    None => (level, node) = (level + 1, node / FAN_OUT),
+                }
+            }
+        }
+    }
+}
+
+/// Whether `point` is at most `bound` everywhere, without a branch per dimension.
+#[inline(always)]
+pub(super) fn within(point: &[u64], bound: &[u64]) -> bool {
+    point.iter().zip(bound).fold(true, |within, (key, most)| within & (key <= most))
+}
+
+struct Below<'a, F> {
+    index: &'a Index,
+    bound: &'a [u64],
+    codes: &'a [i32],
+    visit: F,
+}
+
+impl<F: FnMut(usize) -> ControlFlow<()>> Guide for Below<'_, F> {
+    #[inline(always)]
+    fn open<S: Simd>(&mut self, simd: S, _: usize, _: usize, lanes: &[Lane]) -> u16 {
+        simd.at_most(lanes, self.codes)
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, slot: usize) -> ControlFlow<()> {
+        if within(self.index.point(slot), self.bound) {
+            (self.visit)(slot)
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Which points does nothing dominate? The one dominance kernel behind every query.
+//!
+//! A point is a row's criteria as `u64` keys, smaller being better. A [`Sieve`] rejects most new
+//! points with a few vector comparisons; the rest pile up in a [`Collector`], which now and then
+//! [`sift`]s them against each other through an [`Index`] and makes a finer sieve.
+
+mod collector;
+mod index;
+mod layers;
+mod pivots;
+mod points;
+mod sieve;
+mod sift;
+mod simd;
+mod subspaces;
+
+pub(crate) use collector::Collector;
+pub(crate) use index::Index;
+pub(crate) use pivots::{Pivots, Strip};
+pub(crate) use points::{MAX_DIMENSIONS, Points, dominates, ranks};
+pub(crate) use sieve::Sieve;
+pub(crate) use sift::{Classes, Ids, Keep, Rule, sift};
+pub(crate) use simd::instruction_set;
+pub(crate) use subspaces::Subspaces;

@@ -1,0 +1,89 @@
+//! A frozen set of kept points that rules out new ones.
+
+use super::{Classes, Ids, Index, Keep, MAX_DIMENSIONS, Pivots, Points, Rule, Strip};
+use crate::Result;
+use crate::runtime::Context;
+
+/// The rows of a sample that pivots are chosen on.
+const SAMPLE: usize = 1024;
+
+/// Rejects points that the rule could never keep, whatever else is added.
+pub(crate) struct Sieve {
+    rule: Rule,
+    index: Index,
+    weights: Vec<u32>,
+    corners: Points,
+    pivots: Pivots<u64>,
+}
+
+impl Sieve {
+    /// A sieve of what [`sift`](super::sift) kept, tuned for rows like `sample`.
+    pub(crate) fn new(
+        kept: &Classes,
+        rule: Rule,
+        sample: &[Strip<'_, u64>],
+        context: &Context,
+    ) -> Result<Self> {
+        let weights: Vec<u32> = kept.ids.iter().map(Ids::weight).collect();
+        // Whatever a guard dominates is out: it has the guard's dominators and the guard itself.
+        let guards = kept.points.take((0..kept.len()).filter(|&class| match rule.keep {
+            Keep::Band(band) => kept.levels[class].saturating_add(weights[class]) >= band,
+            Keep::Layers(last) => kept.levels[class] == last,
+            Keep::Unbeaten => true,
+        }));
+        let judges = if let Keep::Layers(_) = rule.keep { &guards } else { &kept.points };
+        let index = Index::new(judges, rule.partition, context)?;
+        let rows = sample[0].values.len().min(SAMPLE);
+        let sample: Vec<_> = sample.iter().map(|strip| strip.slice(0..rows)).collect();
+        let corners = corners(&guards, rule, &sample);
+        let pivots = Pivots::choose(corners.keys(), &sample);
+        Ok(Self { rule, index, weights, corners, pivots })
+    }
+
+    /// Points such that anything at least as large as one of them is rejected.
+    pub(crate) fn corners(&self) -> &Points {
+        &self.corners
+    }
+
+    /// Whether `point`, and so anything at least as large, is out.
+    #[inline]
+    pub(crate) fn rejects(&self, point: &[u64]) -> bool {
+        self.rule.dominators(&self.index, &self.weights, point) >= self.rule.limit()
+    }
+
+    /// Replaces `rows` with the rows of `strips` that are not rejected.
+    pub(crate) fn pass(&self, strips: &[Strip<'_, u64>], rows: &mut Vec<u32>) {
+        self.pivots.uncovered(strips, rows);
+        self.retain(strips, rows);
+    }
+
+    /// Drops from `rows` those that are rejected.
+    pub(super) fn retain(&self, strips: &[Strip<'_, u64>], rows: &mut Vec<u32>) {
+        let point = &mut [0; MAX_DIMENSIONS][..strips.len()];
+        rows.retain(|&row| {
+            point.iter_mut().zip(strips).for_each(|(key, strip)| *key = strip.get(row as usize));
+            !self.rejects(point)
+        });
+    }
+}
+
+/// The least points that the guards are sure to dominate. A row equal to a guard is not dominated,
+/// so each guard is raised by one in a decisive dimension: the one where ties are rarest.
+fn corners(guards: &Points, rule: Rule, sample: &[Strip<'_, u64>]) -> Points {
+    let dimensions = guards.dimensions();
+    let changes =
+        |&d: &usize| sample[d].values.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    let mut corners = Points::new(dimensions);
+    let raised = match (0..rule.decisive.min(dimensions)).max_by_key(changes) {
+        _ if rule.keep == Keep::Unbeaten => 0..dimensions,
+        Some(dimension) => dimension..dimension + 1,
+        None => return corners,
+    };
+    let mut corner = vec![0; dimensions];
+    for guard in guards.iter().filter(|guard| !guard[raised.clone()].contains(&u64::MAX)) {
+        corner.copy_from_slice(guard);
+        corner[raised.clone()].iter_mut().for_each(|key| *key += 1);
+        corners.push(&corner);
+    }
+    corners
+}

@@ -1,0 +1,184 @@
+//! Sifting points that are all in memory: merge the equal ones, then count dominators or layers.
+
+use super::layers::layers;
+use super::{Index, MAX_DIMENSIONS, Points};
+use crate::Result;
+use crate::runtime::Context;
+use std::ops::ControlFlow;
+
+/// Which points stay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// Those with fewer than this many dominators.
+    Band(u32),
+    /// Those in this many layers.
+    Layers(u32),
+    /// Those that nothing beats strictly in every dimension: all that any subspace can need.
+    Unbeaten,
+}
+
+/// What counts as dominance, and what is kept.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rule {
+    pub keep: Keep,
+    /// For a band, a dominator must be strictly better in one of this many leading dimensions.
+    pub decisive: usize,
+    /// The most ids to keep of equal points, the smallest first. At least the band.
+    pub twins: usize,
+    /// A dimension that tells apart points which never dominate each other.
+    pub partition: Option<usize>,
+}
+
+impl Rule {
+    /// Plain dominance, keeping all equal points.
+    pub(crate) fn new(keep: Keep) -> Self {
+        Self { keep, decisive: usize::MAX, twins: usize::MAX, partition: None }
+    }
+
+    /// The number of dominators that rules a point out.
+    pub(super) fn limit(&self) -> u32 {
+        match self.keep {
+            Keep::Band(band) => band,
+            Keep::Layers(_) | Keep::Unbeaten => 1,
+        }
+    }
+
+    /// The summed weight of the indexed points that dominate `point`, counted up to the limit.
+    #[inline]
+    pub(super) fn dominators(&self, index: &Index, weights: &[u32], point: &[u64]) -> u32 {
+        let decisive = self.decisive.min(point.len());
+        if self.keep == Keep::Unbeaten {
+            let mut bound = [0; MAX_DIMENSIONS];
+            for (bound, key) in bound.iter_mut().zip(point) {
+                let Some(below) = key.checked_sub(1) else { return 0 };
+                *bound = below;
+            }
+            return index.below(&bound[..point.len()], |_| ControlFlow::Break(())).into();
+        }
+        if !(0..decisive).any(|dimension| index.reaches_below(dimension, point[dimension])) {
+            return 0;
+        }
+        let (limit, mut found) = (self.limit(), 0u32);
+        index.below(point, |slot| {
+            if index.point(slot).iter().zip(&point[..decisive]).any(|(a, b)| a != b) {
+                let weight = if limit == 1 { 1 } else { weights[index.original(slot)] };
+                found = found.saturating_add(weight);
+            }
+            if found < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        found
+    }
+}
+
+/// The ids of equal points. One id needs no allocation.
+#[derive(Clone, Debug)]
+pub(crate) enum Ids {
+    One(u64),
+    Many(Vec<u64>),
+}
+
+impl Ids {
+    pub(crate) fn as_slice(&self) -> &[u64] {
+        match self {
+            Self::One(id) => std::slice::from_ref(id),
+            Self::Many(ids) => ids,
+        }
+    }
+
+    /// The number of ids, as a weight.
+    pub(super) fn weight(&self) -> u32 {
+        self.as_slice().len().try_into().unwrap_or(u32::MAX)
+    }
+
+    /// Takes in another's ids, copying the shorter list only.
+    fn absorb(&mut self, mut other: Self) {
+        if other.as_slice().len() > self.as_slice().len() {
+            std::mem::swap(self, &mut other);
+        }
+        match self {
+            Self::One(id) => *self = Self::Many([&[*id], other.as_slice()].concat()),
+            Self::Many(ids) => ids.extend_from_slice(other.as_slice()),
+        }
+    }
+
+    fn keep_smallest(&mut self, most: usize) {
+        if let Self::Many(ids) = self
+            && ids.len() > most
+        {
+            ids.select_nth_unstable(most);
+            ids.truncate(most);
+            ids.shrink_to_fit();
+        }
+    }
+}
+
+/// Distinct points in lexicographic order, each standing for all the points equal to it.
+#[derive(Clone, Debug)]
+pub(crate) struct Classes {
+    pub points: Points,
+    pub ids: Vec<Ids>,
+    /// The number of dominators in a band, or the layer.
+    pub levels: Vec<u32>,
+}
+
+impl Classes {
+    pub(crate) fn new(dimensions: usize) -> Self {
+        Self { points: Points::new(dimensions), ids: Vec::new(), levels: Vec::new() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// Merges equal points, and drops nothing.
+    pub(crate) fn of(points: &Points, mut ids: Vec<Ids>) -> Self {
+        let mut order: Vec<(u64, usize)> = points.column(0).zip(0..).collect();
+        order.sort_unstable_by_key(|&(key, _)| key);
+        let mut classes = Self::new(points.dimensions());
+        for tied in order.chunk_by_mut(|a, b| a.0 == b.0) {
+            tied.sort_unstable_by_key(|&(_, index)| points.get(index));
+            for equal in tied.chunk_by(|a, b| points.get(a.1) == points.get(b.1)) {
+                let mut take = |index: usize| std::mem::replace(&mut ids[index], Ids::One(0));
+                let mut merged = take(equal[0].1);
+                equal[1..].iter().for_each(|&(_, index)| merged.absorb(take(index)));
+                classes.points.push(points.get(equal[0].1));
+                classes.ids.push(merged);
+            }
+        }
+        classes.levels = vec![0; classes.len()];
+        classes
+    }
+}
+
+/// The points that the rule keeps.
+pub(crate) fn sift(
+    points: Points,
+    ids: Vec<Ids>,
+    rule: Rule,
+    context: &Context,
+) -> Result<Classes> {
+    let mut all = Classes::of(&points, ids);
+    drop(points);
+    let index = Index::new(&all.points, rule.partition, context)?;
+    let (by_slot, most) = match rule.keep {
+        Keep::Layers(last) => (layers(&index, last, context)?, last),
+        Keep::Band(_) | Keep::Unbeaten => {
+            let weights: Vec<u32> = all.ids.iter().map(Ids::weight).collect();
+            let counts = context.map_ranges(index.len(), 1024, |slots| {
+                let count = |slot| rule.dominators(&index, &weights, index.point(slot));
+                Ok(slots.map(count).collect::<Vec<_>>())
+            })?;
+            (counts.concat(), rule.limit() - 1)
+        }
+    };
+    for (slot, level) in by_slot.into_iter().enumerate() {
+        all.levels[index.original(slot)] = level;
+    }
+    drop(index);
+    let mut levels = all.levels.iter();
+    all.ids.retain(|_| levels.next().is_some_and(|&level| level <= most));
+    all.ids.iter_mut().for_each(|ids| ids.keep_smallest(rule.twins));
+    all.points = all.points.take((0..all.levels.len()).filter(|&class| all.levels[class] <= most));
+    all.levels.retain(|&level| level <= most);
+    Ok(all)
+}

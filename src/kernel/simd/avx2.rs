@@ -1,0 +1,96 @@
+//! The comparisons in AVX2.
+
+use super::{Kernel, Lane, Simd};
+use bytemuck::cast;
+use std::arch::x86_64::*;
+
+/// Exists only on a processor with every feature that this file enables.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    #[inline]
+    pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx2,popcnt")]
+        fn run<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
+            kernel.run(simd)
+        }
+        // SAFETY: `self` exists, so `detect` found the features.
+        unsafe { run(self, kernel) }
+    }
+}
+
+impl Simd for Avx2 {
+    #[inline(always)]
+    fn at_most(self, node: &[Lane], bound: &[i32]) -> u16 {
+        // SAFETY: `self` exists, so `detect` found the features.
+        unsafe { at_most(node, bound) }
+    }
+
+    #[inline(always)]
+    fn bytes_at_least(self, tile: &[[u8; 256]], corner: &[u8]) -> [u64; 4] {
+        // SAFETY: as above.
+        unsafe { bytes_at_least(tile, corner) }
+    }
+
+    #[inline(always)]
+    fn keys_at_least(self, tile: &[[u64; 32]], corner: &[u64]) -> u32 {
+        // SAFETY: as above.
+        unsafe { keys_at_least(tile, corner) }
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn at_most(node: &[Lane], bound: &[i32]) -> u16 {
+    let mut signs = [_mm256_setzero_si256(); 2];
+    for (lane, &most) in node.iter().zip(bound) {
+        let most = _mm256_set1_epi32(most);
+        for (sign, codes) in signs.iter_mut().zip(cast::<_, [__m256i; 2]>(lane.0)) {
+            *sign = _mm256_or_si256(*sign, _mm256_sub_epi32(most, codes));
+        }
+    }
+    !(_mm256_movemask_ps(cast(signs[0])) | _mm256_movemask_ps(cast(signs[1])) << 8) as u16
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn bytes_at_least(tile: &[[u8; 256]], corner: &[u8]) -> [u64; 4] {
+    let mut short = [_mm256_setzero_si256(); 8];
+    for (&bytes, &least) in tile.iter().zip(corner) {
+        let least = _mm256_set1_epi8(least as i8);
+        for (short, vector) in short.iter_mut().zip(cast::<_, [__m256i; 8]>(bytes)) {
+            *short = _mm256_or_si256(*short, _mm256_subs_epu8(least, vector));
+        }
+    }
+    let mut masks = [0; 8];
+    for (mask, short) in masks.iter_mut().zip(short) {
+        *mask = _mm256_movemask_epi8(_mm256_cmpeq_epi8(short, _mm256_setzero_si256()));
+    }
+    cast(masks)
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn keys_at_least(tile: &[[u64; 32]], corner: &[u64]) -> u32 {
+    // AVX2 compares signed words only, and flipping the sign bits makes that the unsigned order.
+    let sign = _mm256_set1_epi64x(i64::MIN);
+    let mut short = [_mm256_setzero_si256(); 8];
+    for (&keys, &least) in tile.iter().zip(corner) {
+        let least = _mm256_set1_epi64x(least as i64 ^ i64::MIN);
+        for (short, vector) in short.iter_mut().zip(cast::<_, [__m256i; 8]>(keys)) {
+            let below = _mm256_cmpgt_epi64(least, _mm256_xor_si256(vector, sign));
+            *short = _mm256_or_si256(*short, below);
+        }
+    }
+    let mut bits = 0;
+    for (index, short) in short.into_iter().enumerate() {
+        bits |= (_mm256_movemask_pd(cast(short)) as u32) << (4 * index);
+    }
+    !bits
+}

@@ -1,0 +1,57 @@
+//! The comparisons as plain loops over fixed arrays, which compilers vectorise for NEON and SSE2.
+
+use super::{Kernel, Lane, Simd};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Portable;
+
+impl Portable {
+    #[inline(never)]
+    pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        kernel.run(self)
+    }
+}
+
+/// Packs up to 64 bytes, each 0 or 1, into bits. One multiplication gathers eight.
+#[inline(always)]
+fn bits(flags: &[u8]) -> u64 {
+    flags.as_chunks().0.iter().enumerate().fold(0, |bits, (index, &eight)| {
+        bits | (u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) << (8 * index)
+    })
+}
+
+#[inline(always)]
+fn at_least<T: Copy + Ord, const N: usize>(tile: &[[T; N]], corner: &[T]) -> [u8; N] {
+    let mut flags = [1; N];
+    for (values, &least) in tile.iter().zip(corner) {
+        for (flag, &value) in flags.iter_mut().zip(values) {
+            *flag &= u8::from(value >= least);
+        }
+    }
+    flags
+}
+
+impl Simd for Portable {
+    #[inline(always)]
+    fn at_most(self, node: &[Lane], bound: &[i32]) -> u16 {
+        // A difference is negative where an entry passes the bound, and OR keeps that sign.
+        let mut signs = [0; 16];
+        for (lane, &most) in node.iter().zip(bound) {
+            for (sign, &code) in signs.iter_mut().zip(&lane.0) {
+                *sign |= most.wrapping_sub(code);
+            }
+        }
+        bits(&signs.map(|sign| u8::from(sign >= 0))) as u16
+    }
+
+    #[inline(always)]
+    fn bytes_at_least(self, tile: &[[u8; 256]], corner: &[u8]) -> [u64; 4] {
+        let flags = at_least(tile, corner);
+        [0, 64, 128, 192].map(|start| bits(&flags[start..start + 64]))
+    }
+
+    #[inline(always)]
+    fn keys_at_least(self, tile: &[[u64; 32]], corner: &[u64]) -> u32 {
+        bits(&at_least(tile, corner)) as u32
+    }
+}
