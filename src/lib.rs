@@ -2,10 +2,18 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod baselines;
+mod combos;
+mod cube;
 mod error;
 mod files;
+mod groups;
 mod input;
+mod kernel;
+mod random;
 mod runtime;
+mod sort;
+mod subsets;
 mod units;
 mod value;
 
