@@ -1,0 +1,234 @@
+//! Choosing a column's type from its evidence, or saying why there is none.
+
+use super::evidence::*;
+use super::reading::Reading;
+use crate::input::settings::Wish;
+use crate::parse::{DateOrder, Mark};
+use crate::value::ColumnType;
+
+const CORRECT_IT: &str = "correct it or leave the cell empty";
+pub(crate) const TWO_NUMBERS: &str = "reads as two different numbers; \
+    pass --decimal . or --decimal , to say which is the decimal mark";
+pub(crate) const TWO_DATES: &str =
+    "reads as more than one date; pass --date-order dmy, mdy or ymd to say which";
+
+/// What is known about the spellings of a whole file.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Style {
+    /// The user's choices, which overrule the cells.
+    pub mark: Option<Mark>,
+    pub order: Option<DateOrder>,
+    /// The delimiter of a text file.
+    pub delimiter: Option<u8>,
+    /// The facts that any column of values has shown.
+    pub elsewhere: Facts,
+}
+
+/// Why a column has no orderable type.
+#[derive(Clone, Debug)]
+pub(super) struct Flaw {
+    pub witness: Witness,
+    /// What is wrong with the witness, and the remedy.
+    pub problem: String,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// The cells are words or identifiers, as they should be.
+    Text,
+    Contradiction,
+    /// A later cell might settle it.
+    Ambiguity,
+}
+
+impl Flaw {
+    fn new(witness: &Witness, cause: Cause, problem: impl Into<String>) -> Self {
+        Self { witness: witness.clone(), problem: problem.into(), cause }
+    }
+}
+
+/// All that decides the type of one column.
+pub(super) struct Case<'a> {
+    pub name: &'a str,
+    pub evidence: &'a Evidence,
+    pub wish: Wish,
+    pub mostly_words: bool,
+    pub style: &'a Style,
+}
+
+impl Case<'_> {
+    /// Of several flaws the earliest is given, so that it is the same however much has been read.
+    pub(super) fn verdict(&self) -> Result<Reading, Flaw> {
+        let evidence = self.evidence;
+        let mut flaws = Vec::new();
+        let mark = self.mark().map_err(|flaw| flaws.push(flaw)).unwrap_or(Mark::Point);
+        let order = self.order().map_err(|flaw| flaws.push(flaw)).unwrap_or(DateOrder::DayFirst);
+        let kind = match self.wish {
+            Wish::Exactly(ColumnType::Text) => return Ok(Reading::of(ColumnType::Text)),
+            Wish::Exactly(ColumnType::Timestamp { .. }) => self.timestamp(),
+            Wish::Exactly(kind) => kind,
+            Wish::PreferBoolean if evidence.seen != 0 && !evidence.has(NOT_BOOLEAN) => {
+                ColumnType::Boolean
+            }
+            _ => {
+                let kind = self.inferred(mark);
+                flaws.extend(self.stranger(kind).into_iter().chain(self.number_flaws(kind)));
+                kind
+            }
+        };
+        flaws.extend(self.clash(ZONED | LOCAL, "in having a time zone", "give all or none a zone"));
+        flaws.extend(evidence.first(MISFIT).map(|misfit| {
+            let noun = if self.wish == Wish::None { family(kind) } else { noun(kind) };
+            Flaw::new(misfit, Cause::Contradiction, format!("is not {noun}; {CORRECT_IT}"))
+        }));
+        let first = flaws.into_iter().min_by_key(|f| (f.cause == Cause::Ambiguity, f.witness.line));
+        first.map_or(Ok(Reading { kind, mark, order }), Err)
+    }
+
+    fn timestamp(&self) -> ColumnType {
+        ColumnType::Timestamp { nanos: self.evidence.has(NANOS), utc: self.evidence.has(ZONED) }
+    }
+
+    /// The narrowest type for the family of the first value.
+    fn inferred(&self, mark: Mark) -> ColumnType {
+        let has = |facts| self.evidence.has(facts);
+        let lone_mark = if mark == Mark::Point { LONE_POINT } else { LONE_COMMA };
+        match self.evidence.first(ORDERABLE).map_or(0, |first| first.facts & ORDERABLE) {
+            NUMBER if has(FLOAT | lone_mark) || (has(NEGATIVE) && has(UNSIGNED)) => {
+                ColumnType::Float
+            }
+            NUMBER if has(UNSIGNED) => ColumnType::Unsigned,
+            NUMBER => ColumnType::Integer,
+            MOMENT if has(ZONED | LOCAL) => self.timestamp(),
+            MOMENT => ColumnType::Date,
+            CLOCK => ColumnType::Time,
+            BOOLEAN => ColumnType::Boolean,
+            _ => ColumnType::Empty,
+        }
+    }
+
+    /// The first word, or value of a second family.
+    fn stranger(&self, kind: ColumnType) -> Option<Flaw> {
+        let own = self.evidence.first(ORDERABLE).map_or(0, |first| first.facts);
+        if self.mostly_words || own == 0 {
+            let problem = "is not a number or a date; rank the column's values with --order";
+            return Some(Flaw::new(self.evidence.first(WORD)?, Cause::Text, problem));
+        }
+        let stranger = self.evidence.first(WORD | (ORDERABLE & !own))?;
+        let problem = format!("is not {}; {CORRECT_IT}", family(kind));
+        Some(Flaw::new(stranger, Cause::Contradiction, problem))
+    }
+
+    fn number_flaws(&self, kind: ColumnType) -> impl Iterator<Item = Flaw> {
+        let flag = |kind: ColumnType| format!("pass --type {:?}", format!("{}={kind}", self.name));
+        let padded = self.evidence.first(LEADING_ZERO).map(|witness| {
+            let problem = "has a leading zero, so the column is kept as identifiers";
+            Flaw::new(witness, Cause::Text, format!("{problem}; {} to read numbers", flag(kind)))
+        });
+        let long = self.evidence.first(LOSES_DIGITS).filter(|_| kind.is_float()).map(|witness| {
+            let problem =
+                "has more digits than a float keeps, and no integer type holds the column";
+            Flaw::new(witness, Cause::Contradiction, format!("{problem}; {} to round", flag(kind)))
+        });
+        let units = UNITS | if self.evidence.has(PERCENT) { BARE } else { 0 };
+        let mixed = self.evidence.has(UNITS).then(|| {
+            self.clash(
+                units,
+                "in its unit",
+                &format!("convert it, or {} to ignore units", flag(kind)),
+            )
+        });
+        [padded, long, mixed.flatten()].into_iter().flatten()
+    }
+
+    fn clash(&self, rivals: Facts, how: &str, remedy: &str) -> Option<Flaw> {
+        let (first, second) = self.evidence.clash(rivals)?;
+        let problem = format!("differs from the earlier {:?} {how}; {remedy}", first.text);
+        Some(Flaw::new(second, Cause::Contradiction, problem))
+    }
+
+    /// The one of two rival facts that the column shows. It is an error to show both, or to
+    /// go against `chosen`, the user's `flag`.
+    fn own(
+        &self,
+        rivals: Facts,
+        chosen: Option<Facts>,
+        what: &str,
+        flag: &str,
+    ) -> Result<Facts, Flaw> {
+        let flaw = match chosen {
+            None => self.clash(rivals, &format!("in its {what}"), "write them alike"),
+            Some(chosen) => self.evidence.first(rivals & !chosen).map(|witness| {
+                let problem = format!("does not have the {what} that {flag} gives; {CORRECT_IT}");
+                Flaw::new(witness, Cause::Contradiction, problem)
+            }),
+        };
+        flaw.map_or(Ok(chosen.unwrap_or(self.evidence.seen & rivals)), Err)
+    }
+
+    fn ambiguous<T>(&self, facts: Facts, problem: &str, otherwise: T) -> Result<T, Flaw> {
+        let witness = self.evidence.first(facts);
+        witness.map_or(Ok(otherwise), |witness| Err(Flaw::new(witness, Cause::Ambiguity, problem)))
+    }
+
+    fn mark(&self) -> Result<Mark, Flaw> {
+        let Style { mark, delimiter, elsewhere, .. } = *self.style;
+        let chosen = mark.map(|mark| if mark == Mark::Point { POINT } else { COMMA });
+        let own = self.own(POINT | COMMA, chosen, "decimal mark", "--decimal")?;
+        let has = |facts| self.evidence.has(facts);
+        match (own, elsewhere & (POINT | COMMA)) {
+            (COMMA, _) => Ok(Mark::Comma),
+            _ if own == POINT || !has(LONE_POINT | LONE_COMMA) => Ok(Mark::Point),
+            // A workbook's own numbers have points, wherever its text was typed.
+            (_, POINT) if delimiter.is_some() => Ok(Mark::Point),
+            (_, COMMA) if !(has(LONE_POINT) && delimiter == Some(b',')) => Ok(Mark::Comma),
+            // Without a sign of decimal commas, 1.234 is what every program means by it.
+            _ if !has(LONE_COMMA | UNITS & !PERCENT)
+                && elsewhere & COMMA == 0
+                && delimiter != Some(b';') =>
+            {
+                Ok(Mark::Point)
+            }
+            _ => self.ambiguous(LONE_POINT | LONE_COMMA, TWO_NUMBERS, Mark::Point),
+        }
+    }
+
+    fn order(&self) -> Result<DateOrder, Flaw> {
+        const RIVALS: Facts = DAY_FIRST | MONTH_FIRST;
+        if let Some(order) = self.style.order {
+            return Ok(order);
+        }
+        self.ambiguous(MAYBE_YEAR_FIRST, TWO_DATES, ())?;
+        let mut shown = self.own(RIVALS, None, "order of day and month", "--date-order")?;
+        if shown == 0 && self.evidence.has(EITHER_FIRST) {
+            shown = self.style.elsewhere & RIVALS;
+        }
+        match shown {
+            DAY_FIRST => Ok(DateOrder::DayFirst),
+            MONTH_FIRST => Ok(DateOrder::MonthFirst),
+            _ => self.ambiguous(EITHER_FIRST, TWO_DATES, DateOrder::DayFirst),
+        }
+    }
+}
+
+/// What a value of an inferred type is called. It leaves out what a later cell could change.
+fn family(kind: ColumnType) -> &'static str {
+    match kind {
+        ColumnType::Integer | ColumnType::Unsigned => noun(ColumnType::Float),
+        ColumnType::Timestamp { .. } => noun(ColumnType::Date),
+        _ => noun(kind),
+    }
+}
+
+pub(crate) fn noun(kind: ColumnType) -> &'static str {
+    match kind {
+        ColumnType::Boolean => "true or false",
+        ColumnType::Integer => "a 64-bit integer",
+        ColumnType::Unsigned => "an unsigned 64-bit integer",
+        ColumnType::Date => "a date",
+        ColumnType::Time => "a time of day",
+        ColumnType::Timestamp { .. } => "a timestamp",
+        _ => "a number",
+    }
+}

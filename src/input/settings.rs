@@ -1,0 +1,156 @@
+//! [`ReadOptions`] after they have been checked.
+
+use super::ReadOptions;
+use crate::parse::{DateOrder, Mark};
+use crate::value::{ColumnType, Schema};
+use crate::{Error, Result};
+use encoding_rs::Encoding;
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+/// The text that a worker takes at a time. It stays in the second-level cache while it is parsed.
+const CHUNK: usize = 512 << 10;
+
+/// The text from which the layout and the first types are inferred.
+const SAMPLE: usize = 128 << 10;
+
+/// What is asked of a column's type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Wish {
+    None,
+    /// Boolean, if every value can be read so.
+    PreferBoolean,
+    /// This type or an error.
+    Exactly(ColumnType),
+}
+
+/// How to read the files of one table.
+#[derive(Clone)]
+pub(super) struct Settings {
+    pub header: Option<bool>,
+    pub delimiter: Option<u8>,
+    pub mark: Option<Mark>,
+    pub order: Option<DateOrder>,
+    pub encoding: Option<&'static Encoding>,
+    pub sheet: Option<String>,
+    pub chunk: usize,
+    pub sample: usize,
+    /// The memory that all the files together hold in records kept for a fetch.
+    pub kept_bytes: Arc<AtomicUsize>,
+    types: Vec<(String, ColumnType)>,
+    expected: HashMap<String, ColumnType>,
+}
+
+impl Settings {
+    pub(super) fn new(options: &ReadOptions) -> Result<Self> {
+        let types = options.types.iter().map(|(column, name)| Ok((column.clone(), kind(name)?)));
+        let expected = options.expected.iter().map(|field| (field.name.clone(), field.kind));
+        Ok(Self {
+            header: options.header,
+            delimiter: options.delimiter.map(delimiter).transpose()?,
+            mark: options.decimal.map(mark).transpose()?,
+            order: options.date_order.as_deref().map(order).transpose()?,
+            encoding: options.encoding.as_deref().map(encoding).transpose()?,
+            sheet: options.sheet.clone(),
+            chunk: CHUNK,
+            sample: SAMPLE,
+            kept_bytes: Arc::default(),
+            types: types.collect::<Result<_>>()?,
+            expected: expected.collect(),
+        })
+    }
+
+    /// The type that the user has fixed for each column.
+    pub(super) fn fixed_types(&self, schema: &Schema) -> Result<Vec<Option<ColumnType>>> {
+        let mut fixed = vec![None; schema.fields.len()];
+        for (column, kind) in &self.types {
+            fixed[schema.find(column)?] = Some(*kind);
+        }
+        Ok(fixed)
+    }
+
+    /// What the user, or else the store that is appended to, asks of each column.
+    pub(super) fn wishes(&self, schema: &Schema) -> Result<Vec<Wish>> {
+        let mut wishes = vec![Wish::None; schema.fields.len()];
+        for (name, &kind) in &self.expected {
+            let wish = match kind {
+                ColumnType::Text => Wish::Exactly(kind),
+                ColumnType::Boolean => Wish::PreferBoolean,
+                _ => continue,
+            };
+            if let Some(column) = schema.position(name) {
+                wishes[column] = wish;
+            }
+        }
+        let fixed = self.fixed_types(schema)?;
+        Ok(fixed
+            .into_iter()
+            .zip(wishes)
+            .map(|(kind, wish)| kind.map_or(wish, Wish::Exactly))
+            .collect())
+    }
+}
+
+fn refusal(flag: &str, value: impl ToString, choices: &str) -> Error {
+    Error::usage(format!("{flag} cannot be {:?}; use {choices}", value.to_string()))
+}
+
+fn delimiter(delimiter: char) -> Result<u8> {
+    let usable = delimiter.is_ascii() && !matches!(delimiter, '"' | '\n' | '\r');
+    let choices = "an ASCII character other than a quote or a line end";
+    usable.then_some(delimiter as u8).ok_or_else(|| refusal("--delimiter", delimiter, choices))
+}
+
+fn mark(mark: char) -> Result<Mark> {
+    match mark {
+        '.' => Ok(Mark::Point),
+        ',' => Ok(Mark::Comma),
+        _ => Err(refusal("--decimal", mark, "a point or a comma")),
+    }
+}
+
+fn order(name: &str) -> Result<DateOrder> {
+    match name.to_ascii_lowercase().as_str() {
+        "dmy" => Ok(DateOrder::DayFirst),
+        "mdy" => Ok(DateOrder::MonthFirst),
+        "ymd" => Ok(DateOrder::YearFirst),
+        _ => Err(refusal("--date-order", name, "dmy, mdy or ymd")),
+    }
+}
+
+/// Knows the labels of the web, and Python's where they differ.
+fn encoding(label: &str) -> Result<&'static Encoding> {
+    let bare = label.to_ascii_lowercase().replace(['-', '_'], "");
+    let alias = match bare.as_str() {
+        "utf8sig" => "utf-8",
+        "utf16" | "utf16le" => "utf-16le",
+        "utf16be" => "utf-16be",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "macroman" => "macintosh",
+        bare => bare,
+    };
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    let choices = "a name such as utf-8, utf-16, windows-1252, shift_jis or gbk";
+    find(label).or_else(|| find(alias)).ok_or_else(|| refusal("--encoding", label, choices))
+}
+
+fn kind(name: &str) -> Result<ColumnType> {
+    Ok(match name.trim().to_ascii_lowercase().as_str() {
+        "text" | "string" | "str" | "varchar" => ColumnType::Text,
+        "integer" | "int" | "int64" | "i64" | "bigint" => ColumnType::Integer,
+        "unsigned" | "uint" | "uint64" | "u64" => ColumnType::Unsigned,
+        "float" | "number" | "numeric" | "double" | "real" | "float64" | "f64" => ColumnType::Float,
+        "boolean" | "bool" => ColumnType::Boolean,
+        "date" => ColumnType::Date,
+        "time" => ColumnType::Time,
+        "timestamp" | "datetime" => ColumnType::Timestamp { nanos: false, utc: false },
+        _ => {
+            let choices = "text, integer, unsigned, float, boolean, date, time or timestamp";
+            return Err(refusal("the type in --type", name, choices));
+        }
+    })
+}
