@@ -10,6 +10,7 @@ mod files;
 mod groups;
 mod input;
 mod kernel;
+mod output;
 mod parse;
 mod random;
 mod runtime;

@@ -1,0 +1,91 @@
+//! A file that takes the place of another only once it is complete.
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use tempfile::{Builder, TempPath};
+
+/// The mode of a new file, before the umask.
+const ORDINARY: u32 = 0o666;
+const PREFIX: &str = ".skysift-";
+
+/// The next contents of a file, kept in its directory. Dropping it leaves nothing behind.
+pub(super) struct Draft {
+    pub file: File,
+    /// `None` where the system has nameless files, which vanish even if the process is killed.
+    name: Option<TempPath>,
+    target: PathBuf,
+}
+
+impl Draft {
+    pub(super) fn new(target: PathBuf) -> io::Result<Self> {
+        let directory = directory_of(&target);
+        let (file, name) = match nameless::create(directory) {
+            Some(file) => (file, None),
+            None => named(directory).map(|(file, name)| (file, Some(name)))?,
+        };
+        if let Ok(old) = fs::metadata(&target) {
+            // A private file stays private. File systems without modes refuse, which is harmless.
+            let _ = file.set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
+        }
+        Ok(Self { file, name, target })
+    }
+
+    pub(super) fn publish(self) -> io::Result<()> {
+        self.file.sync_all()?;
+        let name = match self.name {
+            Some(name) => name,
+            None => Builder::new()
+                .prefix(PREFIX)
+                .make_in(directory_of(&self.target), |name| nameless::link(&self.file, name))?
+                .into_temp_path(),
+        };
+        Ok(name.persist(&self.target)?)
+    }
+}
+
+pub(super) fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn named(directory: &Path) -> io::Result<(File, TempPath)> {
+    use std::os::unix::fs::OpenOptionsExt;
+    let create =
+        |name: &Path| File::options().write(true).create_new(true).mode(ORDINARY).open(name);
+    Ok(Builder::new().prefix(PREFIX).make_in(directory, create)?.into_parts())
+}
+
+#[cfg(target_os = "linux")]
+mod nameless {
+    use super::{File, ORDINARY, Path, PathBuf, io};
+    use rustix::fs::{AtFlags, CWD, OFlags};
+    use std::os::fd::AsRawFd;
+
+    pub(super) fn create(directory: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = rustix::fs::open(directory, flags, ORDINARY.into()).ok()?.into();
+        handle(&file).exists().then_some(file)
+    }
+
+    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
+        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+
+    fn handle(file: &File) -> PathBuf {
+        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod nameless {
+    use super::{File, Path, io};
+
+    pub(super) fn create(_: &Path) -> Option<File> {
+        None
+    }
+
+    pub(super) fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

@@ -1,0 +1,52 @@
+//! Pictures of answers, as self-contained SVG. The same input gives the same bytes.
+
+mod cube;
+mod front;
+mod labels;
+mod parallel;
+mod scale;
+mod scatter;
+mod scene;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod ticks;
+
+pub(crate) use cube::cube;
+pub(crate) use front::front;
+
+use crate::ColumnType;
+
+/// A criterion to draw.
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    pub label: String,
+    /// How to print its values, which are as [`Value::as_f64`](crate::Value::as_f64) gives them.
+    pub kind: ColumnType,
+    pub maximise: bool,
+    /// If there are any, the names of the values 0, 1, 2 and so on.
+    pub levels: Vec<String>,
+}
+
+impl Axis {
+    fn preference(&self) -> &'static str {
+        let is_moment =
+            matches!(self.kind, ColumnType::Date | ColumnType::Time | ColumnType::Timestamp { .. });
+        match (is_moment, self.maximise) {
+            (true, true) => "later is better",
+            (true, false) => "earlier is better",
+            (false, true) => "higher is better",
+            (false, false) => "lower is better",
+        }
+    }
+}
+
+/// A row or a combo of the answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Mark {
+    /// One per axis. NaN is a missing value.
+    pub values: Vec<f64>,
+    /// 0 on the front. Later layers, or rows with more dominators, are higher and fainter.
+    pub tier: u32,
+    pub label: Option<String>,
+}

@@ -1,0 +1,211 @@
+//! Up to four criteria as dots: a strip, a scatter plot, or one for each pair.
+
+use super::labels::{self, Space};
+use super::scale::Scale;
+use super::scene::{SAMPLE, SHADES, Scene};
+use super::svg::{ACCENT, GRID, HEADING, MARGIN, Point, RULE, Rect, SMALL, Svg, WHITE};
+use std::collections::HashSet;
+
+/// The most dots in a picture, for the marks and again for the sample.
+const MOST_DOTS: usize = 9000;
+const GUTTER: f64 = 18.0;
+/// The height of what is written under a panel.
+const FOOT: f64 = 66.0;
+const LONGEST_TICK: f64 = 170.0;
+
+/// One criterion, with the dots spread upwards to tell them apart. Gives the bottom edge.
+pub(super) fn strip(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
+    let frame = Rect::new((2.0 * MARGIN, top), svg.width - 4.0 * MARGIN, 150.0);
+    let panel = Panel { scene, frame, across: 0, up: None };
+    panel.horizontal_axis(svg, true);
+    panel.dots(svg, MOST_DOTS);
+    panel.labels(svg, 8);
+    frame.bottom + FOOT
+}
+
+/// A panel for each pair of criteria, in a triangle with shared axes. Gives the bottom edge.
+pub(super) fn matrix(svg: &mut Svg, scene: &Scene<'_>, top: f64, joined: bool) -> f64 {
+    let side = scene.scales.len() - 1;
+    let height = if side == 1 { 440.0 } else { 600.0 / side as f64 };
+    let ticks = scene.scales[1..].iter().flat_map(|scale| vertical_ticks(scale, height));
+    let left = MARGIN + 46.0 + ticks.map(|tick| SMALL.width(&tick.1)).fold(0.0, f64::max);
+    let pitch = (svg.width - MARGIN - left + GUTTER) / side as f64;
+    let panels = side * (side + 1) / 2;
+    for (row, across) in (0..side).flat_map(|row| (0..=row).map(move |across| (row, across))) {
+        let corner = (left + across as f64 * pitch, top + row as f64 * (height + GUTTER));
+        let frame = Rect::new(corner, pitch - GUTTER, height);
+        let panel = Panel { scene, frame, across, up: Some(row + 1) };
+        panel.vertical_axis(svg, &scene.scales[row + 1], across == 0);
+        panel.horizontal_axis(svg, row + 1 == side);
+        if joined && side == 1 {
+            panel.staircase(svg);
+        }
+        panel.dots(svg, MOST_DOTS / panels);
+        panel.labels(svg, 14 / panels);
+    }
+    top + side as f64 * (height + GUTTER) - GUTTER + FOOT
+}
+
+fn vertical_ticks(scale: &Scale<'_>, height: f64) -> Vec<(f64, String)> {
+    let ticks = scale.ticks((height / 70.0).max(4.0), |_| 14.0 / height);
+    ticks.into_iter().map(|(at, name)| (at, SMALL.fit(&name, LONGEST_TICK))).collect()
+}
+
+/// Which way is better, with an arrow along the reading direction.
+fn arrowed(scale: &Scale<'_>) -> String {
+    if scale.axis.maximise {
+        format!("{} →", scale.hint())
+    } else {
+        format!("← {}", scale.hint())
+    }
+}
+
+struct Panel<'a> {
+    scene: &'a Scene<'a>,
+    frame: Rect,
+    /// The criteria on its two axes.
+    across: usize,
+    up: Option<usize>,
+}
+
+impl Panel<'_> {
+    fn horizontal_axis(&self, svg: &mut Svg, is_named: bool) {
+        let (frame, scale) = (self.frame, &self.scene.scales[self.across]);
+        let fit = |name: &str| SMALL.fit(name, LONGEST_TICK);
+        let room = |name: &str| (SMALL.width(&fit(name)) + 8.0) / frame.width();
+        for (at, name) in scale.ticks((frame.width() / 95.0).max(4.0), room) {
+            svg.line(&[frame.at(at, 0.0), frame.at(at, 1.0)], GRID, 1.0);
+            if is_named {
+                // A name at the very end moves in, clear of the next panel and the page's edge.
+                let inset = ((SMALL.width(&fit(&name)) - GUTTER) / 2.0).max(0.0);
+                let x = frame.at(at, 0.0).0.min(frame.right - inset).max(frame.left + inset);
+                svg.text((x, frame.bottom + 14.0), SMALL.centred(), &fit(&name));
+            }
+        }
+        svg.line(&[frame.at(0.0, 0.0), frame.at(1.0, 0.0)], RULE, 1.0);
+        if is_named {
+            let (x, y) = frame.at(0.5, 0.0);
+            let label = HEADING.fit(&scale.axis.label, frame.width());
+            svg.text((x, y + 38.0), HEADING.centred(), &label);
+            svg.text((x, y + 55.0), SMALL.centred(), &arrowed(scale));
+        }
+    }
+
+    fn vertical_axis(&self, svg: &mut Svg, scale: &Scale<'_>, is_named: bool) {
+        let frame = self.frame;
+        for (at, name) in vertical_ticks(scale, frame.height()) {
+            svg.line(&[frame.at(0.0, at), frame.at(1.0, at)], GRID, 1.0);
+            if is_named {
+                svg.text((frame.left - 8.0, frame.at(0.0, at).1), SMALL.ending(), &name);
+            }
+        }
+        svg.line(&[frame.at(0.0, 0.0), frame.at(0.0, 1.0)], RULE, 1.0);
+        if is_named {
+            let y = frame.at(0.0, 0.5).1;
+            let label = HEADING.fit(&scale.axis.label, frame.height());
+            svg.text((MARGIN + 6.0, y), HEADING.centred().turned(), &label);
+            svg.text((MARGIN + 23.0, y), SMALL.centred().turned(), &arrowed(scale));
+        }
+    }
+
+    /// Where a row goes. On a strip, its `index` sets its height.
+    fn point(&self, index: usize, values: &[f64]) -> Option<Point> {
+        let position = |axis: usize| self.scene.scales[axis].position(values[axis]);
+        let up = match self.up {
+            Some(axis) => position(axis)?,
+            // Steps of the golden ratio fill a range evenly, however many there are.
+            None => 0.1 + 0.8 * (0.5 + index as f64 * 0.618_033_988_749_895).fract(),
+        };
+        Some(self.frame.at(position(self.across)?, up))
+    }
+
+    fn points<'v>(&self, rows: impl Iterator<Item = &'v [f64]>) -> Vec<Point> {
+        rows.enumerate().filter_map(|(index, values)| self.point(index, values)).collect()
+    }
+
+    fn tier(&self, tier: usize) -> Vec<Point> {
+        self.points(self.scene.tiers[tier].iter().map(|mark| &mark.values[..]))
+    }
+
+    /// The direction on the page in which both criteria improve.
+    fn better(&self) -> Point {
+        let sign = |axis: usize| if self.scene.scales[axis].axis.maximise { 1.0 } else { -1.0 };
+        (sign(self.across), -self.up.map_or(1.0, sign))
+    }
+
+    fn dots(&self, svg: &mut Svg, most: usize) {
+        let is_large = self.frame.width() > 500.0;
+        let sample = thinned(self.points(self.scene.sample.iter().copied()), most);
+        let is_sparse = sample.len() < 400;
+        svg.dots(&sample, SAMPLE, 3.0 + f64::from(u8::from(is_large) + u8::from(is_sparse)));
+        let tiers = &self.scene.tiers;
+        let most = most / tiers.iter().filter(|marks| !marks.is_empty()).count().max(1);
+        for (tier, colour) in SHADES.iter().enumerate().rev() {
+            let points = thinned(self.tier(tier), most);
+            let diameter = match tiers[tier].len() {
+                0..=100 => 7.0,
+                101..=1000 => 4.5,
+                _ => 3.0,
+            } + f64::from(u8::from(is_large))
+                - f64::from(u8::from(tier > 0));
+            if diameter > 5.5 {
+                svg.dots(&points, WHITE, diameter + 2.0);
+            }
+            svg.dots(&points, colour, diameter);
+        }
+    }
+
+    /// The edge of the region that the front dominates, and a tint over that region.
+    fn staircase(&self, svg: &mut Svg) {
+        let (dx, dy) = self.better();
+        let mut points = self.tier(0);
+        points.sort_by(|a, b| (dx * b.0).total_cmp(&(dx * a.0)));
+        let Some(&first) = points.first() else { return };
+        let worst = self.frame.at((1.0 - dx) / 2.0, (1.0 + dy) / 2.0);
+        let mut steps = vec![(first.0, worst.1), first];
+        let mut height = first.1;
+        for (x, y) in points {
+            // Steps too low to see are merged, which bounds their number.
+            if dy * (y - height) > 0.5 {
+                steps.extend([(x, height), (x, y)]);
+                height = y;
+            }
+        }
+        steps.push((worst.0, height));
+        svg.area(&[&steps[..], &[worst]].concat(), ACCENT, 0.045);
+        svg.line(&steps, ACCENT, 1.4);
+    }
+
+    fn labels(&self, svg: &mut Svg, most: usize) {
+        let front = &self.scene.tiers[0];
+        if front.len() > labels::MOST_MARKS {
+            return;
+        }
+        let named = front.iter().enumerate().filter_map(|(index, mark)| {
+            Some((self.point(index, &mark.values)?, mark.label.as_deref()?))
+        });
+        // Nothing lies on the better side of a front, so labels try that first.
+        let (dx, dy) = self.better();
+        let sides = [(dx, dy), (dx, 0.0), (0.0, dy), (-dx, dy), (-dx, -dy), (-dx, 0.0), (dx, -dy)];
+        let bounds = Rect { top: self.frame.top - 8.0, ..self.frame };
+        Space::new(bounds, self.tier(0).into_iter()).label(svg, named.collect(), &sides, most);
+    }
+}
+
+/// One point per cell of the finest grid that leaves at most `most`. Unlike a sample, this keeps
+/// the outline and every outlier.
+fn thinned(mut points: Vec<Point>, most: usize) -> Vec<Point> {
+    let mut cell = 1.0;
+    loop {
+        let mut taken = HashSet::new();
+        let is_first = |(x, y): &Point| taken.insert(((x / cell) as u32, (y / cell) as u32));
+        let kept: Vec<_> = points.iter().copied().filter(is_first).collect();
+        if kept.len() <= most.max(1) {
+            return kept;
+        }
+        if cell == 1.0 {
+            points = kept;
+        }
+        cell *= 1.25;
+    }
+}

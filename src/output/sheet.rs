@@ -1,0 +1,162 @@
+//! Rows of values, streamed in any of the tabular formats.
+
+#[cfg(feature = "parquet")]
+use super::parquet::Parquet;
+use super::{Destination, csv::Dialect, json::Objects, table::Table};
+use crate::{Error, Field, Result, Value};
+use std::path::Path;
+
+/// How an answer is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    /// Aligned columns, to read
+    Table,
+    /// Comma-separated values, or tab-separated in a .tsv file
+    Csv,
+    /// One JSON object per line
+    Jsonl,
+    /// A Parquet file
+    Parquet,
+    /// Row numbers only, a line per row, group or combo
+    Ids,
+}
+
+impl Format {
+    /// The format that a file's extension asks for.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        match extension(path)?.as_str() {
+            "txt" => Some(Self::Table),
+            "csv" | "tsv" => Some(Self::Csv),
+            "jsonl" | "ndjson" => Some(Self::Jsonl),
+            "parquet" | "pq" => Some(Self::Parquet),
+            "ids" => Some(Self::Ids),
+            _ => None,
+        }
+    }
+}
+
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// Writes rows as they come, in bounded memory.
+pub(crate) struct Sheet<'a> {
+    out: &'a mut Destination,
+    encoder: Encoder,
+    line: String,
+}
+
+enum Encoder {
+    Table(Table),
+    Csv(Dialect),
+    Jsonl(Objects),
+    #[cfg(feature = "parquet")]
+    Parquet(Box<Parquet>),
+}
+
+impl<'a> Sheet<'a> {
+    /// With `raw`, CSV keeps text that a spreadsheet would run as a formula.
+    pub(crate) fn new(
+        out: &'a mut Destination,
+        format: Format,
+        fields: &[Field],
+        raw: bool,
+    ) -> Result<Self> {
+        let mut line = String::new();
+        let encoder = match format {
+            Format::Table => Encoder::Table(Table::new(fields, out.width())),
+            Format::Csv => {
+                let is_tsv = extension(out.path()).is_some_and(|extension| extension == "tsv");
+                let delimiter = if is_tsv { b'\t' } else { b',' };
+                let dialect = Dialect { delimiter, raw, terminal: out.is_terminal() };
+                let names: Vec<_> = fields.iter().map(|field| Value::Text(field.name())).collect();
+                dialect.push_line(&names, &mut line);
+                out.write(line.as_bytes())?;
+                Encoder::Csv(dialect)
+            }
+            Format::Jsonl => Encoder::Jsonl(Objects::new(fields)),
+            Format::Parquet if out.is_terminal() => {
+                return Err(Error::usage("Parquet is not for a terminal; add -o FILE.parquet"));
+            }
+            #[cfg(feature = "parquet")]
+            Format::Parquet => Encoder::Parquet(Box::new(Parquet::new(fields)?)),
+            #[cfg(not(feature = "parquet"))]
+            Format::Parquet => {
+                return Err(Error::usage(
+                    "this build cannot write Parquet; use --format csv, or build with the \
+                     \"parquet\" feature",
+                ));
+            }
+            Format::Ids => {
+                return Err(Error::usage(
+                    "this answer has no form as row numbers; use --format table, csv or jsonl",
+                ));
+            }
+        };
+        Ok(Self { out, encoder, line })
+    }
+
+    /// Adds a row, with a value per field.
+    pub(crate) fn row(&mut self, values: &[Value<'_>]) -> Result<()> {
+        self.line.clear();
+        match &mut self.encoder {
+            Encoder::Table(table) => return table.row(values, self.out),
+            Encoder::Csv(dialect) => dialect.push_line(values, &mut self.line),
+            Encoder::Jsonl(objects) => objects.push_line(values, &mut self.line),
+            #[cfg(feature = "parquet")]
+            Encoder::Parquet(parquet) => return parquet.row(values, self.out),
+        }
+        self.out.write(self.line.as_bytes())
+    }
+
+    /// Says that the next row starts a new group. A table leaves a blank line.
+    pub(crate) fn divide(&mut self) {
+        if let Encoder::Table(table) = &mut self.encoder {
+            table.divide();
+        }
+    }
+
+    /// Hands the rest to the destination, which is then ready to commit.
+    pub(crate) fn finish(self) -> Result<()> {
+        match self.encoder {
+            Encoder::Table(table) => table.finish(self.out),
+            Encoder::Csv(_) | Encoder::Jsonl(_) => Ok(()),
+            #[cfg(feature = "parquet")]
+            Encoder::Parquet(parquet) => parquet.finish(self.out),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ColumnType;
+    use crate::output::destination::written;
+
+    fn saved_as(name: &str) -> String {
+        let fields = [Field::new("=name", ColumnType::Text), Field::new("n", ColumnType::Float)];
+        let bytes = written(name, |out| {
+            let format = Format::of_path(Path::new(name)).unwrap();
+            let mut sheet = Sheet::new(out, format, &fields, false).unwrap();
+            for row in [[Value::Text("a,b"), Value::Float(1.5)], [Value::Text("c"), Value::Missing]]
+            {
+                sheet.divide();
+                sheet.row(&row).unwrap();
+            }
+            sheet.finish().unwrap();
+        });
+        String::from_utf8(bytes).unwrap()
+    }
+
+    #[test]
+    fn the_extension_chooses_the_format() {
+        assert_eq!(saved_as("a.csv"), "'=name,n\n\"a,b\",1.5\nc,\n");
+        assert_eq!(saved_as("a.TSV"), "'=name\tn\na,b\t1.5\nc\t\n");
+        assert_eq!(
+            saved_as("a.ndjson"),
+            "{\"=name\":\"a,b\",\"n\":1.5}\n{\"=name\":\"c\",\"n\":null}\n"
+        );
+        assert_eq!(saved_as("a.txt"), "=name    n\n─────  ───\na,b    1.5\n\nc\n");
+        assert_eq!(Format::of_path(Path::new("a.xlsx")), None);
+    }
+}
