@@ -1,11 +1,15 @@
 //! How do users' files become columns? Each format is a [`Source`] of typed batches.
 
+#[cfg(feature = "parquet")]
+pub(crate) mod arrow;
 mod cast;
 mod format;
 mod infer;
 mod joined;
 mod options;
 mod origin;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod settings;
 mod source;
 mod stream;
@@ -70,6 +74,10 @@ fn open_part(origin: Origin, settings: &Settings, context: &Context) -> Result<P
     })
 }
 
+#[cfg(feature = "parquet")]
+use self::parquet::open as open_parquet;
+
+#[cfg(not(feature = "parquet"))]
 fn open_parquet(origin: Origin, _: &Context) -> Result<Box<dyn Source>> {
     let remedy = "build it with the feature \"parquet\", or save the table as CSV";
     Err(Error::input(format!(

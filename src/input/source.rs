@@ -1,8 +1,9 @@
 //! What every kind of input offers to the engine.
 
-use crate::Result;
+use super::text::distinct_names;
 use crate::runtime::Context;
-use crate::value::{Batch, Column, Extent, Schema};
+use crate::value::{Batch, Column, Extent, Field, MAX_COLUMNS, Schema};
+use crate::{Error, Result};
 
 /// A table that is read from start to end: files, a pipe, or columns in memory.
 ///
@@ -55,4 +56,17 @@ pub(crate) enum Pass {
     Complete { rows: u64 },
     /// A value did not fit its column's type. The schema is now wider; scan again from the start.
     Widened,
+}
+
+/// The schema of a table that declares its own columns, with their names made distinct.
+pub(super) fn typed_schema(table: &str, fields: Vec<Field>) -> Result<Schema> {
+    if fields.len() > MAX_COLUMNS {
+        return Err(Error::limit(format!(
+            "{table} has {} columns, and the most is {MAX_COLUMNS}; leave some out",
+            fields.len()
+        )));
+    }
+    let names: Vec<_> = fields.iter().map(|field| field.name.clone()).collect();
+    let renamed = distinct_names(&names).into_iter().zip(fields);
+    Ok(Schema { fields: renamed.map(|(name, field)| Field { name, ..field }).collect() })
 }

@@ -199,3 +199,22 @@ pub(crate) struct Batch {
     pub rows: usize,
     pub columns: Vec<Column>,
 }
+
+impl Batch {
+    /// How many rows of this size make a batch that stays in the processor's cache.
+    pub(crate) fn rows_for(row_bytes: usize) -> usize {
+        const MOST_ROWS: usize = 8192;
+        const MOST_BYTES: usize = 2 << 20;
+        (MOST_BYTES / row_bytes.max(1)).clamp(1, MOST_ROWS)
+    }
+
+    /// Removes the columns, and returns a supply of empty key buffers that reuses their memory.
+    pub(crate) fn take_buffers(&mut self) -> impl FnMut() -> Vec<u64> + use<> {
+        let mut columns = std::mem::take(&mut self.columns).into_iter();
+        move || {
+            let mut keys = columns.next().map(|column| column.words).unwrap_or_default();
+            keys.clear();
+            keys
+        }
+    }
+}

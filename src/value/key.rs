@@ -24,6 +24,23 @@ pub(crate) const fn to_f64(key: u64) -> f64 {
     f64::from_bits(if key & SIGN == 0 { !key } else { key ^ SIGN })
 }
 
+/// Appends the keys of floats, and says whether any was NaN. The loop has no branch, so it
+/// vectorises.
+#[inline(always)]
+pub(crate) fn extend_floats(keys: &mut Vec<u64>, values: impl Iterator<Item = f64>) -> bool {
+    let mut has_nan = false;
+    keys.extend(values.map(|value| {
+        has_nan |= value.is_nan();
+        from_f64(value)
+    }));
+    has_nan
+}
+
+/// A flag for each key that [`extend_floats`] made of a NaN.
+pub(crate) fn nans(keys: &[u64]) -> Vec<bool> {
+    keys.iter().map(|&key| to_f64(key).is_nan()).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -192,7 +192,7 @@ fn is_series(shape: &Shape) -> bool {
 }
 
 /// Makes headers into names that all differ. A blank one is named after its position.
-pub(super) fn distinct_names(headers: &[String]) -> Vec<String> {
+pub(in crate::input) fn distinct_names(headers: &[String]) -> Vec<String> {
     let given: HashSet<&str> = headers.iter().map(String::as_str).collect();
     let mut taken = HashSet::new();
     let mut last_suffixes: HashMap<String, usize> = HashMap::new();

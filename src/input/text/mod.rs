@@ -7,6 +7,8 @@ mod recall;
 mod records;
 mod split;
 
+pub(super) use layout::distinct_names;
+
 use super::infer::{self, Findings, Inference, Style};
 use super::settings::Settings;
 use super::stream::Text;

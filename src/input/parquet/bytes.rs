@@ -1,0 +1,120 @@
+//! The bridge to the parquet crate: counted reads go in, and errors in place of panics come out.
+
+use crate::input::origin::Origin;
+use crate::runtime::{Context, lock};
+use crate::{Error, Result};
+use bytes::Bytes;
+use parquet::errors::ParquetError;
+use parquet::file::reader::{ChunkReader, Length};
+use std::cell::Cell;
+use std::fmt::Display;
+use std::io::{self, BufReader, Read};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, Once};
+
+/// Enough for most page headers, and little to waste on a page that is then skipped.
+const HEADER: usize = 256;
+
+thread_local! {
+    static DECODING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// An open Parquet file.
+#[derive(Clone)]
+pub(super) struct Reader(Arc<Shared>);
+
+struct Shared {
+    origin: Origin,
+    context: Context,
+    /// The crate flattens errors to text, so a failed read waits here to be reported as it was.
+    failure: Mutex<Option<Error>>,
+}
+
+impl Reader {
+    pub(super) fn new(origin: &Origin, context: &Context) -> Result<Self> {
+        let (origin, context) = (origin.opened(context)?, context.clone());
+        Ok(Self(Arc::new(Shared { origin, context, failure: Mutex::new(None) })))
+    }
+
+    /// Runs a call into the parquet crate, which may panic on a corrupt file.
+    pub(super) fn guard<T, E: Display>(&self, decode: impl FnOnce() -> Result<T, E>) -> Result<T> {
+        silence_decoding_panics();
+        DECODING.set(true);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
+        DECODING.set(false);
+        let problem = match outcome {
+            Ok(Ok(value)) => return Ok(value),
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "its contents are inconsistent".into(),
+        };
+        let cause = problem.rsplit("error: ").next().unwrap_or_default();
+        Err(lock(&self.0.failure).take().unwrap_or_else(|| self.corrupt(cause)))
+    }
+
+    pub(super) fn corrupt(&self, cause: &str) -> Error {
+        Error::input(format!(
+            "{} cannot be read as Parquet ({cause}); if it is cut short or damaged, copy or \
+             export it again",
+            self.0.origin.name()
+        ))
+    }
+
+    fn fill(&self, start: u64, bytes: &mut [u8]) -> io::Result<()> {
+        self.0.origin.read_at(start, bytes, &self.0.context).map_err(|error| {
+            let copy = io::Error::other(error.to_string());
+            *lock(&self.0.failure) = Some(error);
+            copy
+        })
+    }
+}
+
+/// Wraps the process's panic hook, once, so that it passes over the panics that become errors.
+fn silence_decoding_panics() {
+    static WRAP: Once = Once::new();
+    WRAP.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !DECODING.get() {
+                previous(info);
+            }
+        }));
+    });
+}
+
+impl Length for Reader {
+    fn len(&self) -> u64 {
+        self.0.origin.len()
+    }
+}
+
+impl ChunkReader for Reader {
+    type T = BufReader<Tail>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        Ok(BufReader::with_capacity(HEADER, Tail { reader: self.clone(), start }))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
+        if start.saturating_add(length as u64) > self.len() {
+            return Err(ParquetError::General("a page lies past the end of the file".into()));
+        }
+        let mut bytes = vec![0; length];
+        self.fill(start, &mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+/// The file from some offset on.
+pub(super) struct Tail {
+    reader: Reader,
+    start: u64,
+}
+
+impl Read for Tail {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let len = self.reader.len().saturating_sub(self.start).min(bytes.len() as u64);
+        self.reader.fill(self.start, &mut bytes[..len as usize])?;
+        self.start += len;
+        Ok(len as usize)
+    }
+}

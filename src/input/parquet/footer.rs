@@ -1,0 +1,140 @@
+//! What a file's footer says: its columns, its row groups and the bounds of their values.
+
+use super::bytes::Reader;
+use crate::input::arrow::{Types, kind_of};
+use crate::value::{ColumnType, Extent};
+use arrow_array::ArrayRef;
+use arrow_schema::{DataType, SchemaRef};
+use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
+use parquet::arrow::parquet_to_arrow_schema;
+use parquet::basic::{ColumnOrder, SortOrder, Type as Physical};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::{
+    ColumnChunkMetaData, FileMetaData, ParquetMetaData, ParquetMetaDataReader,
+};
+use parquet::file::statistics::Statistics;
+use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(super) struct Footer {
+    /// The layout that is decoded. INT96 columns are plain bytes in it: see [`raw_int96`].
+    pub decoded: ArrowReaderMetadata,
+    /// The columns as the file declares them.
+    pub declared: SchemaRef,
+    /// The rows before each row group, and last the rows in all.
+    pub starts: Vec<u64>,
+    /// Where each column's chunks are in a row group. A nested column may have several.
+    leaves: Vec<Range<usize>>,
+}
+
+impl Footer {
+    pub(super) fn read(reader: &Reader) -> Result<Self> {
+        let metadata = ParquetMetaDataReader::new().parse_and_finish(reader)?;
+        let file = metadata.file_metadata().clone();
+        let (mut rows, mut starts) = (0i64, vec![0]);
+        for group in metadata.row_groups() {
+            let end = rows.checked_add(group.num_rows()).filter(|&end| end >= rows);
+            rows = end.ok_or_else(|| ParquetError::General("a row count is impossible".into()))?;
+            starts.push(rows as u64);
+        }
+        let declared = parquet_to_arrow_schema(file.schema_descr(), file.key_value_metadata())?;
+        let columns = file.schema().get_fields().iter().map(raw_int96).collect::<Result<_>>()?;
+        let root = Type::group_type_builder(file.schema().name()).with_fields(columns).build()?;
+        let schema = Arc::new(SchemaDescriptor::new(Arc::new(root)));
+        let roots: Vec<_> =
+            (0..schema.num_columns()).map(|leaf| schema.get_column_root_idx(leaf)).collect();
+        let first_leaf = |column| roots.partition_point(|&root| root < column);
+        let leaves = (0..declared.fields().len()).map(|c| first_leaf(c)..first_leaf(c + 1));
+        if declared.fields().len() != file.schema().get_fields().len() {
+            return Err(ParquetError::General("a column is a group with no members".into()));
+        }
+        let (notes, orders) = (file.key_value_metadata().cloned(), file.column_orders().cloned());
+        let file = FileMetaData::new(file.version(), rows, None, notes, schema, orders);
+        let metadata = ParquetMetaData::new(file, metadata.into_builder().take_row_groups());
+        let decoded = ArrowReaderMetadata::try_new(metadata.into(), ArrowReaderOptions::new())?;
+        Ok(Self { decoded, leaves: leaves.collect(), declared: declared.into(), starts })
+    }
+
+    pub(super) fn rows(&self) -> u64 {
+        self.starts.last().copied().unwrap_or(0)
+    }
+
+    pub(super) fn groups(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(super) fn group_rows(&self, group: usize) -> usize {
+        (self.starts[group + 1] - self.starts[group]) as usize
+    }
+
+    /// The type that a column starts with. A dictionary is only an encoding here.
+    pub(super) fn kind(&self, column: usize, declared: &DataType) -> ColumnType {
+        match (declared, self.decoded.schema().field(column).data_type()) {
+            (DataType::Dictionary(_, values), _) => self.kind(column, values),
+            (DataType::Timestamp(_, zone), DataType::FixedSizeBinary(_)) => {
+                ColumnType::Timestamp { nanos: false, utc: zone.is_some() }
+            }
+            _ => kind_of(declared),
+        }
+    }
+
+    pub(super) fn chunks(&self, group: usize, column: usize) -> &[ColumnChunkMetaData] {
+        let chunks = self.decoded.metadata().row_group(group).columns();
+        chunks.get(self.leaves[column].clone()).unwrap_or_default()
+    }
+
+    /// Bounds on the keys of a column within a row group, if its statistics can be trusted.
+    ///
+    /// A NaN is a missing value, which no extent covers; as a bound it voids the statistics. Both
+    /// zeros share a key, so the sign of a zero bound does not matter.
+    pub(super) fn extent(&self, group: usize, column: usize, types: &Types) -> Option<Extent> {
+        let (metadata, leaf) = (self.decoded.metadata(), self.leaves[column].start);
+        let field = self.decoded.schema().field(column);
+        let [chunk] = self.chunks(group, column) else { return None };
+        let order = metadata.file_metadata().column_order(leaf);
+        if !self.kind(column, field.data_type()).is_orderable()
+            || !is_sound(chunk.statistics()?, chunk.column_descr().sort_order(), order)
+        {
+            return None;
+        }
+        let bounds =
+            StatisticsConverter::from_column_index(leaf, field, self.decoded.parquet_schema())
+                .ok()?;
+        let key = |bound: Result<ArrayRef>| types.try_convert(column, &bound.ok()?)?.key(0);
+        let low = key(bounds.row_group_mins([metadata.row_group(group)]))?;
+        let high = key(bounds.row_group_maxes([metadata.row_group(group)]))?;
+        (low <= high).then_some(Extent { low, high })
+    }
+}
+
+/// Whether a minimum and maximum were found in the order of the column's values.
+fn is_sound(statistics: &Statistics, natural: SortOrder, order: ColumnOrder) -> bool {
+    // The deprecated fields, and files that declare no order, compare everything as signed.
+    let is_legacy = statistics.is_min_max_deprecated() || order == ColumnOrder::UNDEFINED;
+    match statistics.physical_type() {
+        _ if order == ColumnOrder::UNKNOWN => false,
+        Physical::INT96 => false,
+        Physical::BOOLEAN | Physical::FLOAT | Physical::DOUBLE => true,
+        Physical::INT32 | Physical::INT64 => !is_legacy || natural == SortOrder::SIGNED,
+        // A number with its last bytes cut off is another number, not a bound.
+        Physical::BYTE_ARRAY | Physical::FIXED_LEN_BYTE_ARRAY => {
+            !is_legacy && statistics.min_is_exact() && statistics.max_is_exact()
+        }
+    }
+}
+
+/// Declares an INT96 column as the twelve bytes that it is stored as. The parquet crate would fix
+/// a unit in advance, and then either drop nanoseconds or wrap around after the year 2262.
+fn raw_int96(column: &TypePtr) -> Result<TypePtr> {
+    let info = column.get_basic_info();
+    if !column.is_primitive()
+        || column.get_physical_type() != Physical::INT96
+        || info.repetition() == parquet::basic::Repetition::REPEATED
+    {
+        return Ok(column.clone());
+    }
+    let bytes = Type::primitive_type_builder(column.name(), Physical::FIXED_LEN_BYTE_ARRAY);
+    Ok(Arc::new(bytes.with_length(12).with_repetition(info.repetition()).build()?))
+}

@@ -1,0 +1,200 @@
+//! A Parquet file as a source. Each thread decodes a row group, or a part of a long one, a page
+//! at a time, so memory does not grow with the file or its row groups.
+
+mod bytes;
+mod footer;
+
+use self::bytes::Reader;
+use self::footer::Footer;
+use super::arrow::{Deliver, Types};
+use super::origin::Origin;
+use super::{Pass, Request, Source, Visitor};
+use crate::Result;
+use crate::runtime::Context;
+use crate::value::{Batch, Column, Schema};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ParquetRecordBatchReaderBuilder, RowSelection, RowSelectionPolicy,
+};
+use parquet::errors::ParquetError;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// A row group is not cut finer than this, as the page at each cut is decoded twice.
+const LEAST_PART: usize = 1 << 17;
+/// What a column's current page and its dictionary take with most writers.
+const PAGE_BYTES: usize = 2 << 20;
+
+/// Reads the footer of a Parquet file.
+pub(crate) fn open(origin: Origin, context: &Context) -> Result<Box<dyn Source>> {
+    let reader = Reader::new(&origin, context)?;
+    let footer = reader.guard(|| Footer::read(&reader))?;
+    let types = Types::new(origin.name(), &footer.declared, |i, stored| footer.kind(i, stored))?;
+    Ok(Box::new(ParquetFile { origin, footer, types }))
+}
+
+struct ParquetFile {
+    origin: Origin,
+    footer: Footer,
+    types: Types,
+}
+
+/// Some rows of one row group, counted from its start.
+struct Part {
+    group: usize,
+    rows: Range<usize>,
+}
+
+impl ParquetFile {
+    /// The row groups, cut so that every thread has work even if there is only one.
+    fn parts(&self, threads: usize) -> Vec<Part> {
+        let shares = if threads == 1 { 1 } else { 2 * threads };
+        let longest = (self.footer.rows() as usize).div_ceil(shares).max(LEAST_PART);
+        let cut = |group| {
+            let rows = self.footer.group_rows(group);
+            let step = rows.div_ceil(rows.div_ceil(longest).max(1)).max(1);
+            (0..rows).step_by(step).map(move |at| Part { group, rows: at..rows.min(at + step) })
+        };
+        (0..self.footer.groups()).flat_map(cut).collect()
+    }
+
+    /// The decoded size of each chunk of some columns of a row group.
+    fn chunk_bytes(&self, group: usize, columns: &[usize]) -> impl Iterator<Item = usize> {
+        columns.iter().flat_map(move |&column| self.footer.chunks(group, column)).map(|chunk| {
+            let text = chunk.unencoded_byte_array_data_bytes().unwrap_or(0);
+            chunk.uncompressed_size().max(text).clamp(0, 1 << 40) as usize
+        })
+    }
+
+    /// The context with no more threads than the budget has pages for.
+    fn within_budget(&self, columns: &[usize], context: &Context) -> Context {
+        let pages = |group| self.chunk_bytes(group, columns).map(|b| b.min(PAGE_BYTES)).sum();
+        let per_thread = (0..self.footer.groups()).map(pages).fold(1, usize::max);
+        let mut context = context.clone();
+        context.threads = (context.memory / per_thread).clamp(1, context.threads);
+        context
+    }
+
+    /// Decodes ascending `ranges` of a row group in batches, for as long as `take` asks for more.
+    /// The pages between the ranges are skipped by their headers.
+    fn decode(
+        &self,
+        reader: &Reader,
+        (group, ranges): (usize, &[Range<usize>]),
+        columns: &[usize],
+        context: &Context,
+        mut take: impl FnMut(&mut Batch) -> Result<bool>,
+    ) -> Result<()> {
+        let group_rows = self.footer.group_rows(group);
+        let stored = self.chunk_bytes(group, columns).sum::<usize>() / group_rows;
+        let batch_rows = Batch::rows_for(stored.max(8 * columns.len()));
+        let mut in_file_order = columns.to_vec();
+        in_file_order.sort_unstable();
+        in_file_order.dedup();
+        let mut arrays = reader.guard(|| {
+            let layout = self.footer.decoded.clone();
+            let mask = ProjectionMask::roots(layout.parquet_schema(), columns.iter().copied());
+            let rows = RowSelection::from_consecutive_ranges(ranges.iter().cloned(), group_rows);
+            ParquetRecordBatchReaderBuilder::new_with_metadata(reader.clone(), layout)
+                .with_row_groups(vec![group])
+                .with_projection(mask)
+                .with_row_selection(rows)
+                .with_row_selection_policy(RowSelectionPolicy::Selectors)
+                .with_batch_size(batch_rows)
+                .build()
+        })?;
+        let first_row = self.footer.starts[group] + ranges.first().map_or(0, |r| r.start) as u64;
+        let mut batch = Batch { first_row: first_row + 1, rows: 0, columns: Vec::new() };
+        let mut left: usize = ranges.iter().map(Range::len).sum();
+        while left > 0 {
+            let decoded = reader.guard(|| arrays.next().transpose())?;
+            let decoded = decoded
+                .filter(|decoded| (1..=left).contains(&decoded.num_rows()))
+                .ok_or_else(|| reader.corrupt("a row group has fewer rows than it declares"))?;
+            let mut spare = batch.take_buffers();
+            for &column in columns {
+                let array = decoded.column(in_file_order.partition_point(|&other| other < column));
+                batch.columns.push(self.types.convert(column, array, spare(), context)?);
+            }
+            batch.rows = decoded.num_rows();
+            drop(decoded);
+            if !take(&mut batch)? {
+                break;
+            }
+            batch.first_row += batch.rows as u64;
+            left -= batch.rows;
+        }
+        Ok(())
+    }
+
+    fn may_matter(&self, reader: &Reader, group: usize, request: &Request<'_>) -> bool {
+        request.may_matter.is_none_or(|may_matter| {
+            let extent = |&column: &usize| {
+                let find = || Ok::<_, ParquetError>(self.footer.extent(group, column, &self.types));
+                reader.guard(find).ok().flatten()
+            };
+            may_matter(&request.columns.iter().map(extent).collect::<Vec<_>>())
+        })
+    }
+}
+
+impl Source for ParquetFile {
+    fn schema(&self) -> Schema {
+        self.types.schema()
+    }
+
+    fn rows(&self) -> Option<u64> {
+        Some(self.footer.rows())
+    }
+
+    fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
+        let context = &self.within_budget(request.columns, context);
+        let reader = Reader::new(&self.origin, context)?;
+        let (done, total) = (AtomicU64::new(0), self.footer.rows());
+        let advance = |rows: usize| {
+            context.progress("reading", done.fetch_add(rows as u64, Relaxed) + rows as u64, total)
+        };
+        let scan_part = |Part { group, rows }, deliver: &Deliver<'_>| {
+            if !self.may_matter(&reader, group, request) {
+                return advance(rows.len());
+            }
+            self.decode(&reader, (group, &[rows]), request.columns, context, |batch| {
+                advance(batch.rows)?;
+                deliver(batch)
+            })
+        };
+        self.types.pass(request.columns, total, visit, |deliver| {
+            context.map_each(self.parts(context.threads), |part| scan_part(part, deliver)).map(drop)
+        })
+    }
+
+    fn fetch(&self, rows: &[u64], columns: &[usize], context: &Context) -> Result<Vec<Column>> {
+        let context = &self.within_budget(columns, context);
+        let reader = Reader::new(&self.origin, context)?;
+        let fetch_part = |part: Part| {
+            let start = self.footer.starts[part.group];
+            let before = |offset: usize| rows.partition_point(|&row| row <= start + offset as u64);
+            let offset = |row: u64| (row - start - 1) as usize;
+            let wanted = &rows[before(part.rows.start)..before(part.rows.end)];
+            let runs = wanted.chunk_by(|a, b| a + 1 == *b);
+            let ranges: Vec<_> =
+                runs.map(|run| offset(run[0])..offset(run[0]) + run.len()).collect();
+            let mut batches = Vec::new();
+            if !ranges.is_empty() {
+                self.decode(&reader, (part.group, &ranges), columns, context, |batch| {
+                    batches.push(std::mem::take(&mut batch.columns));
+                    context.check().map(|()| true)
+                })?;
+            }
+            Ok(batches)
+        };
+        self.types.gather(columns, || {
+            let parts = context.map_each(self.parts(context.threads), fetch_part)?;
+            Ok(parts.into_iter().flatten().collect())
+        })
+    }
+
+    fn locate(&self, row: u64, _context: &Context) -> String {
+        format!("{}, row {row}", self.origin.name())
+    }
+}
