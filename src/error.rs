@@ -52,6 +52,11 @@ impl Error {
         Self { kind, message: message.into(), io: None }
     }
 
+    /// The same error with more to say.
+    pub(crate) fn and(self, more: &str) -> Self {
+        Self { message: format!("{}; {more}", self.message), ..self }
+    }
+
     pub(crate) fn usage(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Usage, message)
     }

@@ -42,6 +42,13 @@ pub(crate) struct Seal {
     pub salt: u32,
 }
 
+impl Seal {
+    /// The bytes of the file, checksums included.
+    pub(crate) fn file_length(self) -> u64 {
+        self.length.saturating_add(4 * self.length.div_ceil(PAGE as u64))
+    }
+}
+
 fn checksum(salt: u32, page: usize, bytes: &[u8]) -> [u8; 4] {
     let mut hasher = crc32fast::Hasher::new_with_initial(salt ^ page as u32);
     hasher.update(bytes);
@@ -71,9 +78,13 @@ impl Files {
 
     /// Maps a checked file, once its length is what the seal implies. No descriptor stays open.
     pub(crate) fn map_checked(&self, path: PathBuf, seal: Seal) -> Result<CheckedFile> {
+        // Opening a named pipe would wait for ever.
+        if path.exists() && !path.is_file() {
+            return Err(Error::damaged(&path, "it is not a plain file"));
+        }
         let file = self.open(&path)?;
         let found = self.call(Call::Read, &path, || file.metadata())?.len();
-        let expected = seal.length.saturating_add(4 * seal.length.div_ceil(PAGE as u64));
+        let expected = seal.file_length();
         if found != expected || seal.length < 12 {
             return Err(Error::damaged(&path, format!("it has {found} bytes, not {expected}")));
         }

@@ -4,6 +4,7 @@ use super::{Call, Files};
 use crate::{Error, ErrorKind, Result};
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 impl Files {
@@ -58,10 +59,14 @@ impl Files {
     /// it if it is taken.
     pub(crate) fn lock(&self, directory: &Path, store: &Path) -> Result<File> {
         let handle = self.open(directory)?;
+        let identity = |metadata: fs::Metadata| (metadata.dev(), metadata.ino());
+        // The last holder may have renamed the directory between the open and the lock.
+        let in_place =
+            || handle.metadata().map(identity).ok() == directory.metadata().map(identity).ok();
         match handle.try_lock() {
-            Ok(()) => Ok(handle),
+            Ok(()) if in_place() => Ok(handle),
             Err(TryLockError::Error(error)) => Err(Error::io("lock", directory, &error)),
-            Err(TryLockError::WouldBlock) => Err(Error::new(
+            Ok(()) | Err(TryLockError::WouldBlock) => Err(Error::new(
                 ErrorKind::Locked,
                 format!(
                     "{} is locked by another writer; try again when it is done",

@@ -5,9 +5,11 @@
 
 mod checked;
 mod directory;
+mod spill;
 mod temp;
 
 pub(crate) use checked::{CheckedFile, CheckedWriter, FORMAT_VERSION, Pages, Seal, check_version};
+pub(crate) use spill::{Spool, write_column};
 pub(crate) use temp::{TempFile, TempReader, TempWriter};
 
 use crate::{Error, Result};

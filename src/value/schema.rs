@@ -21,6 +21,15 @@ impl Field {
         Self { name: name.into(), kind, why_text: None }
     }
 
+    /// Refuses a text column, saying why it is one. `purpose` completes "it cannot ...".
+    pub(crate) fn require_orderable(&self, purpose: &str) -> Result<()> {
+        if self.kind.is_orderable() {
+            return Ok(());
+        }
+        let why = self.why_text.as_ref().map_or(String::new(), |why| format!(": {why}"));
+        Err(Error::input(format!("column {:?} is text, so it cannot {purpose}{why}", self.name)))
+    }
+
     /// The column's header.
     pub fn name(&self) -> &str {
         &self.name

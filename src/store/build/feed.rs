@@ -1,0 +1,202 @@
+//! The rows that a segment is built from: staged from an input, or already in the store.
+
+use crate::files::{TempFile, write_column};
+use crate::input::{Pass, Request, Source};
+use crate::runtime::{Context, into_inner, lock};
+use crate::store::{MAX_ROWS, Reader};
+use crate::value::{Batch, Column, ColumnType, Schema};
+use crate::{Error, Result, units};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Mutex;
+
+/// Rows in pieces, of which any column can be read any number of times.
+pub(crate) trait Feed: Sync {
+    fn kinds(&self) -> Vec<ColumnType>;
+    fn rows(&self) -> u64;
+    fn pieces(&self) -> usize;
+    /// How many of the first pieces are the rows of an old base.
+    fn base_pieces(&self) -> usize;
+    fn piece_rows(&self, piece: usize) -> usize;
+    fn read(&self, column: usize, piece: usize) -> Result<Column>;
+    /// The rows' numbers, as keys.
+    fn numbers(&self, piece: usize) -> Result<Column>;
+}
+
+/// An input's batches in a temporary file, so that it is parsed only once.
+pub(crate) struct Staged {
+    pub schema: Schema,
+    pub rows: u64,
+    file: TempFile,
+    /// The place in each batch of each of the schema's columns.
+    order: Vec<usize>,
+    batches: Vec<StagedBatch>,
+}
+
+struct StagedBatch {
+    numbers: Range<u64>,
+    /// Where each column starts in the file, and where the last one ends.
+    offsets: Vec<u64>,
+}
+
+impl Staged {
+    /// Reads a source whole. `check` sees each schema before any time is spent on it.
+    pub(crate) fn new(
+        source: &dyn Source,
+        store: &Path,
+        context: &Context,
+        check: impl Fn(&Schema) -> Result<()>,
+    ) -> Result<Self> {
+        let order: Vec<usize> = (0..source.schema().fields.len()).collect();
+        let too_many = || {
+            Error::limit(format!(
+                "a store holds at most {} rows; split the table",
+                units::grouped(MAX_ROWS)
+            ))
+        };
+        let least_bytes = match source.rows() {
+            Some(rows) if rows > MAX_ROWS => return Err(too_many()),
+            Some(rows) => 8 * rows * order.len() as u64,
+            None => 0,
+        };
+        context.files.require_space(
+            context.files.temp_dir(),
+            least_bytes,
+            "the temporary copy of the table",
+        )?;
+        context.files.require_space(store, least_bytes, "the store")?;
+        source.settle(&order, context)?;
+        loop {
+            let schema = source.schema();
+            check(&schema)?;
+            let (file, batches, buffers) =
+                (context.files.temp()?, Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+            let stage = |batch: &Batch| {
+                let numbers = batch.first_row..batch.first_row + batch.rows as u64;
+                if numbers.end > MAX_ROWS + 1 {
+                    return Err(too_many());
+                }
+                let (mut bytes, mut offsets): (Vec<u8>, _) =
+                    (lock(&buffers).pop().unwrap_or_default(), vec![0]);
+                for column in &batch.columns {
+                    write_column(column, |more| Ok(bytes.extend_from_slice(more)))?;
+                    offsets.push(bytes.len() as u64);
+                }
+                let start = file.append(&bytes)?;
+                offsets.iter_mut().for_each(|offset| *offset += start);
+                lock(&batches).push(StagedBatch { numbers, offsets });
+                bytes.clear();
+                lock(&buffers).push(bytes);
+                Ok(Vec::new())
+            };
+            if let Pass::Complete { rows } =
+                source.scan(&Request { columns: &order, may_matter: None }, context, &stage)?
+            {
+                let mut batches = into_inner(batches);
+                batches.sort_unstable_by_key(|batch| (batch.numbers.start, batch.numbers.end));
+                return Ok(Self { schema: source.schema(), rows, file, order, batches });
+            }
+        }
+    }
+
+    /// Puts the columns in another order.
+    pub(crate) fn reorder(&mut self, order: &[usize]) {
+        self.schema.fields =
+            order.iter().map(|&column| self.schema.fields[column].clone()).collect();
+        self.order = order.iter().map(|&column| self.order[column]).collect();
+    }
+}
+
+impl Feed for Staged {
+    fn kinds(&self) -> Vec<ColumnType> {
+        self.schema.fields.iter().map(|field| field.kind).collect()
+    }
+
+    fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    fn pieces(&self) -> usize {
+        self.batches.len()
+    }
+
+    fn base_pieces(&self) -> usize {
+        0
+    }
+
+    fn piece_rows(&self, piece: usize) -> usize {
+        let numbers = &self.batches[piece].numbers;
+        (numbers.end - numbers.start) as usize
+    }
+
+    fn read(&self, column: usize, piece: usize) -> Result<Column> {
+        let offsets = &self.batches[piece].offsets[self.order[column]..];
+        self.file.reader(offsets[0]..offsets[1], 1024).read_column(self.schema.fields[column].kind)
+    }
+
+    fn numbers(&self, piece: usize) -> Result<Column> {
+        Ok(Column::from_keys(
+            ColumnType::Unsigned,
+            self.batches[piece].numbers.clone().collect(),
+            Vec::new(),
+        ))
+    }
+}
+
+/// The rows of a store's segments, from one of them on.
+pub(crate) struct Stored<'a> {
+    reader: &'a Reader<'a>,
+    /// A segment and some of its rows.
+    pieces: Vec<(usize, Range<usize>)>,
+    rows: u64,
+}
+
+impl<'a> Stored<'a> {
+    pub(crate) fn new(reader: &'a Reader<'a>, first: usize) -> Self {
+        let pieces = reader.segments.iter().enumerate().skip(first).flat_map(|(index, segment)| {
+            let text = segment
+                .entry
+                .columns
+                .iter()
+                .filter_map(|column| column.text)
+                .map(|text| text.length)
+                .max();
+            let widest = 8 + text.unwrap_or(0) as usize / segment.rows.max(1);
+            segment.pieces(((512 << 10) / widest).max(1)).map(move |rows| (index, rows))
+        });
+        let rows = reader.segments[first..].iter().map(|segment| segment.rows as u64).sum();
+        Self { reader, pieces: pieces.collect(), rows }
+    }
+}
+
+impl Feed for Stored<'_> {
+    fn kinds(&self) -> Vec<ColumnType> {
+        self.reader.manifest.columns.iter().map(|entry| entry.kind).collect()
+    }
+
+    fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    fn pieces(&self) -> usize {
+        self.pieces.len()
+    }
+
+    fn base_pieces(&self) -> usize {
+        self.pieces.partition_point(|&(segment, _)| segment == 0)
+    }
+
+    fn piece_rows(&self, piece: usize) -> usize {
+        self.pieces[piece].1.len()
+    }
+
+    fn read(&self, column: usize, piece: usize) -> Result<Column> {
+        let (segment, rows) = self.pieces[piece].clone();
+        self.reader.segments[segment].read(column, rows)
+    }
+
+    fn numbers(&self, piece: usize) -> Result<Column> {
+        let (segment, rows) = self.pieces[piece].clone();
+        self.reader.segments[segment].number_column(rows)
+    }
+}

@@ -1,0 +1,143 @@
+//! Making a store, or replacing one.
+
+use super::build::{Staged, write_base};
+use super::manifest::{ColumnEntry, MAGIC, MANIFEST, Manifest, generation_of};
+use super::transaction::{Transaction, is_own, unsure};
+use crate::files::Files;
+use crate::input::Source;
+use crate::runtime::Context;
+use crate::value::Schema;
+use crate::{Error, ErrorKind, Result};
+use std::path::{Path, PathBuf};
+
+/// Writes the store at `path`, with the columns named by `min` and `max` presorted, or else all.
+/// The source is opened only once the destination is known to be free.
+pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
+    open: impl FnOnce() -> Result<S>,
+    path: &Path,
+    [min, max]: [&[String]; 2],
+    force: bool,
+    context: &Context,
+) -> Result<()> {
+    let write = |transaction: &Transaction<'_>| {
+        let source = open()?;
+        let schema = source.schema();
+        let (min, max) = (schema.find_all(min)?, schema.find_all(max)?);
+        let chosen = [&min[..], &max].concat();
+        let staged = Staged::new(&*source, &transaction.directory, context, |schema: &Schema| {
+            chosen
+                .iter()
+                .try_for_each(|&column| schema.fields[column].require_orderable("be presorted"))
+        })?;
+        let entry = |(column, field): (usize, &crate::Field)| {
+            let wanted = |named: &[usize]| {
+                if chosen.is_empty() { field.kind.is_orderable() } else { named.contains(&column) }
+            };
+            let (name, why_text) = (field.name.clone(), field.why_text.clone());
+            ColumnEntry { name, kind: field.kind, why_text, min: wanted(&min), max: wanted(&max) }
+        };
+        let columns: Vec<_> = staged.schema.fields.iter().enumerate().map(entry).collect();
+        let base = write_base(&staged, &columns, None, transaction, context)?;
+        transaction.commit(&Manifest {
+            generation: transaction.generation,
+            columns,
+            segments: vec![base],
+        })
+    };
+    match occupant(path, &context.files)? {
+        Occupant::Store if force => write(&Transaction::begin(path, path, context)?),
+        Occupant::Nothing => create(path, context, write),
+        occupant => Err(occupied(path, occupant)),
+    }
+}
+
+/// Builds the store in a hidden directory beside `path` and renames it, so that `path` never holds
+/// half a store.
+fn create(
+    path: &Path,
+    context: &Context,
+    write: impl FnOnce(&Transaction<'_>) -> Result<()>,
+) -> Result<()> {
+    let files = &context.files;
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let name = target
+        .file_name()
+        .ok_or_else(|| Error::usage(format!("{} cannot be a store's name", path.display())))?;
+    let parent = parent(&target);
+    let draft = parent.join(format!(".{}.skysift-draft", name.to_string_lossy()));
+    if !parent.is_dir() {
+        return Err(Error::input(format!(
+            "cannot create {}: there is no directory {}",
+            path.display(),
+            parent.display()
+        )));
+    }
+    files.create_directory(&draft)?;
+    let transaction = Transaction::begin(&draft, path, context)?;
+    let built = match occupant(path, files) {
+        Ok(Occupant::Nothing) => write(&transaction).and_then(|()| files.rename(&draft, &target)),
+        occupant => occupant.and_then(|occupant| Err(occupied(path, occupant))),
+    };
+    if built.is_err() {
+        // What stays behind is cleared by the next ingest to the same path.
+        for name in files.list(&draft).unwrap_or_default().iter().filter(|name| is_own(name)) {
+            _ = files.remove(&draft.join(name));
+        }
+        _ = files.remove(&draft);
+        return built;
+    }
+    // A draft that was complete when its writer died leaves files that the new manifest does not name.
+    let mut transaction = transaction;
+    transaction.directory = target;
+    files.sync(&parent).map_err(unsure)
+}
+
+/// The directory that holds `path`.
+pub(crate) fn parent(path: &Path) -> PathBuf {
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+        .to_owned()
+}
+
+#[derive(Clone, Copy)]
+enum Occupant {
+    /// Nothing, or an empty directory.
+    Nothing,
+    /// A store, perhaps a damaged one.
+    Store,
+    Other,
+}
+
+fn occupant(path: &Path, files: &Files) -> Result<Occupant> {
+    if !path.is_dir() {
+        return Ok(if path.symlink_metadata().is_ok() {
+            Occupant::Other
+        } else {
+            Occupant::Nothing
+        });
+    }
+    let names = files.list(path)?;
+    let manifest = path.join(MANIFEST);
+    let only_own = names.iter().all(|name| is_own(name))
+        && names.iter().any(|name| generation_of(name).is_some());
+    Ok(match names.is_empty() {
+        true => Occupant::Nothing,
+        false if only_own || manifest.is_file() && files.read(&manifest)?.starts_with(MAGIC) => {
+            Occupant::Store
+        }
+        false => Occupant::Other,
+    })
+}
+
+fn occupied(path: &Path, occupant: Occupant) -> Error {
+    let advice = match occupant {
+        Occupant::Store => {
+            "already exists; add rows with `skysift append`, or replace it with --force"
+        }
+        _ => {
+            "already exists and is not a store, so not even --force replaces it; choose another path"
+        }
+    };
+    Error::new(ErrorKind::Exists, format!("{} {advice}", path.display()))
+}

@@ -1,0 +1,111 @@
+//! The commit protocol: add files, make them durable, then replace the manifest.
+
+use super::manifest::{FileEntry, MANIFEST, Manifest, generation_of};
+use super::snapshot::read_manifest;
+use crate::files::CheckedWriter;
+use crate::runtime::Context;
+use crate::{Error, Result};
+use std::fs::File;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+const NEXT_MANIFEST: &str = "manifest.next";
+
+/// Whether a store makes files of this name.
+pub(super) fn is_own(name: &str) -> bool {
+    [MANIFEST, NEXT_MANIFEST].contains(&name) || generation_of(name).is_some()
+}
+
+/// The right to change a store. However it ends, what the manifest does not name is removed.
+pub(super) struct Transaction<'a> {
+    pub directory: PathBuf,
+    pub generation: u64,
+    context: &'a Context,
+    lock: File,
+}
+
+impl<'a> Transaction<'a> {
+    /// Locks `directory`, which is or will become `store`, and clears what earlier writers left.
+    pub(super) fn begin(directory: &Path, store: &Path, context: &'a Context) -> Result<Self> {
+        let lock = context.files.lock(directory, store)?;
+        let names = context.files.list(directory)?;
+        let generation = 1 + names.iter().filter_map(|name| generation_of(name)).max().unwrap_or(0);
+        let transaction = Self { directory: directory.to_owned(), generation, context, lock };
+        transaction.sweep()?;
+        Ok(transaction)
+    }
+
+    /// Starts the file for one part of this generation, such as `c2.col`.
+    pub(super) fn create(&self, part: &str) -> Result<NewFile> {
+        let name = format!("{:06}-{part}", self.generation);
+        Ok(NewFile { writer: self.context.files.create_checked(self.directory.join(&name))?, name })
+    }
+
+    /// Makes `manifest` the store's. Before the rename a crash leaves the old version, and after
+    /// the last sync the new one.
+    pub(super) fn commit(&self, manifest: &Manifest) -> Result<()> {
+        let (files, directory) = (&self.context.files, &self.directory);
+        let added: Vec<_> = manifest
+            .files()
+            .filter(|file| generation_of(&file.name) == Some(self.generation))
+            .collect();
+        for (done, file) in added.iter().enumerate() {
+            self.context.progress("syncing", done as u64, added.len() as u64)?;
+            files.sync(&directory.join(&file.name))?;
+        }
+        let next = directory.join(NEXT_MANIFEST);
+        files.write(&next, &manifest.encode()?)?;
+        files.sync(directory)?;
+        files.rename(&next, &directory.join(MANIFEST))?;
+        files.sync(directory).map_err(unsure)
+    }
+
+    /// Removes the store's files that its manifest does not name. A damaged manifest spares them all.
+    fn sweep(&self) -> Result<()> {
+        let (files, directory) = (&self.context.files, &self.directory);
+        let mut names = files.list(directory)?;
+        if names.iter().any(|name| name == MANIFEST) {
+            match Manifest::decode(&read_manifest(directory, files)?, directory) {
+                Ok(manifest) => {
+                    let named: foldhash::HashSet<&str> =
+                        manifest.files().map(|file| &*file.name).collect();
+                    names.retain(|name| name != MANIFEST && !named.contains(&**name));
+                }
+                Err(_) => names.retain(|name| name == NEXT_MANIFEST),
+            }
+        }
+        names.retain(|name| is_own(name));
+        if !names.is_empty() {
+            // A power loss must not bring back a manifest whose files are gone.
+            files.sync(directory)?;
+        }
+        names.iter().try_for_each(|name| files.remove(&directory.join(name)))
+    }
+}
+
+impl Drop for Transaction<'_> {
+    fn drop(&mut self) {
+        // What cannot be removed now harms nothing, and the next writer tries again.
+        if self.lock.metadata().is_ok_and(|directory| directory.nlink() > 0) {
+            _ = self.sweep();
+        }
+    }
+}
+
+/// Says that a failure came after the change became visible, so that nobody appends twice.
+pub(super) fn unsure(error: Error) -> Error {
+    error.and("the change is made, but may not survive a power loss")
+}
+
+/// A data file being written.
+pub(super) struct NewFile {
+    name: String,
+    pub writer: CheckedWriter,
+}
+
+impl NewFile {
+    pub(super) fn finish(self) -> Result<FileEntry> {
+        let seal = self.writer.finish()?;
+        Ok(FileEntry { name: self.name, length: seal.length, salt: seal.salt })
+    }
+}
