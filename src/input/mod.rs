@@ -1,5 +1,6 @@
 //! How do users' files become columns? Each format is a [`Source`] of typed batches.
 
+pub(crate) mod array;
 #[cfg(feature = "parquet")]
 pub(crate) mod arrow;
 mod cast;

@@ -192,7 +192,7 @@ impl Column {
 }
 
 /// Consecutive rows of some columns of a table.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     /// The 1-based number of the first row.
     pub first_row: u64,

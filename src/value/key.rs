@@ -24,19 +24,20 @@ pub(crate) const fn to_f64(key: u64) -> f64 {
     f64::from_bits(if key & SIGN == 0 { !key } else { key ^ SIGN })
 }
 
-/// Appends the keys of floats, and says whether any was NaN. The loop has no branch, so it
-/// vectorises.
+/// Replaces the bits of floats with their keys, and says whether any was NaN. The loop has no
+/// branch, so it vectorises.
 #[inline(always)]
-pub(crate) fn extend_floats(keys: &mut Vec<u64>, values: impl Iterator<Item = f64>) -> bool {
-    let mut has_nan = false;
-    keys.extend(values.map(|value| {
-        has_nan |= value.is_nan();
-        from_f64(value)
-    }));
-    has_nan
+pub(crate) fn from_float_bits(words: &mut [u64]) -> bool {
+    let mut nans = 0;
+    for word in words {
+        let value = f64::from_bits(*word);
+        nans |= u64::from(value.is_nan());
+        *word = from_f64(value);
+    }
+    nans != 0
 }
 
-/// A flag for each key that [`extend_floats`] made of a NaN.
+/// A flag for each key that [`from_float_bits`] made of a NaN.
 pub(crate) fn nans(keys: &[u64]) -> Vec<bool> {
     keys.iter().map(|&key| to_f64(key).is_nan()).collect()
 }

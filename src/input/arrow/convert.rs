@@ -136,7 +136,8 @@ fn floats<T: ArrowPrimitiveType<Native: Into<f64>>>(
     array: &dyn Array,
     keys: &mut Vec<u64>,
 ) -> bool {
-    key::extend_floats(keys, values::<T>(array).iter().map(|&value| value.into()))
+    keys.extend(values::<T>(array).iter().map(|&value| value.into().to_bits()));
+    key::from_float_bits(keys)
 }
 
 fn integers<T: ArrowPrimitiveType<Native: Into<i64>>>(array: &dyn Array, keys: &mut Vec<u64>) {

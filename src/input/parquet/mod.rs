@@ -3,6 +3,8 @@
 
 mod bytes;
 mod footer;
+#[cfg(test)]
+mod tests;
 
 use self::bytes::Reader;
 use self::footer::Footer;

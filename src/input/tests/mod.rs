@@ -3,6 +3,7 @@
 mod chunks;
 mod files;
 mod layouts;
+pub(super) mod typed;
 mod types;
 
 use super::*;

@@ -1,0 +1,123 @@
+//! Numbers that lie at equal steps in someone else's memory, and their keys.
+
+use crate::value::{ColumnType, key};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The type of an array's elements, in the machine's byte order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Element {
+    /// One byte, false if it is zero.
+    Bool,
+    /// `i8`.
+    I8,
+    /// `i16`.
+    I16,
+    /// `i32`.
+    I32,
+    /// `i64`.
+    I64,
+    /// `u8`.
+    U8,
+    /// `u16`.
+    U16,
+    /// `u32`.
+    U32,
+    /// `u64`.
+    U64,
+    /// `f32`, with NaN as missing.
+    F32,
+    /// `f64`, with NaN as missing.
+    F64,
+}
+
+impl Element {
+    pub(super) fn kind(self) -> ColumnType {
+        match self {
+            Self::Bool => ColumnType::Boolean,
+            Self::U64 => ColumnType::Unsigned,
+            Self::F32 => ColumnType::Float32,
+            Self::F64 => ColumnType::Float,
+            _ => ColumnType::Integer,
+        }
+    }
+}
+
+/// Elements that keep the contract of [`ArrayColumn::from_raw`](super::ArrayColumn::from_raw).
+#[derive(Clone)]
+pub(super) struct Strided {
+    pub element: Element,
+    pub start: *const u8,
+    pub stride: isize,
+    pub len: usize,
+    pub _owner: Arc<dyn Send + Sync>,
+}
+
+// SAFETY: the memory is only read, by contract nothing else writes to it, and its owner is `Send`.
+unsafe impl Send for Strided {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Strided {}
+
+impl Strided {
+    /// Appends the keys of some rows, and says whether any is that of a NaN.
+    pub(super) fn push_keys(&self, rows: Range<usize>, keys: &mut Vec<u64>) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has AVX2.
+            return unsafe { self.push_keys_avx2(rows, keys) };
+        }
+        self.push_keys_portable(rows, keys)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn push_keys_avx2(&self, rows: Range<usize>, keys: &mut Vec<u64>) -> bool {
+        self.push_keys_portable(rows, keys)
+    }
+
+    #[inline(always)]
+    fn push_keys_portable(&self, rows: Range<usize>, keys: &mut Vec<u64>) -> bool {
+        let before = keys.len();
+        match self.element {
+            Element::Bool => self.push(rows, keys, |byte: u8| (byte != 0).into()),
+            Element::I8 => self.push(rows, keys, signed::<i8>),
+            Element::I16 => self.push(rows, keys, signed::<i16>),
+            Element::I32 => self.push(rows, keys, signed::<i32>),
+            Element::I64 => self.push(rows, keys, signed::<i64>),
+            Element::U8 => self.push(rows, keys, signed::<u8>),
+            Element::U16 => self.push(rows, keys, signed::<u16>),
+            Element::U32 => self.push(rows, keys, signed::<u32>),
+            Element::U64 => self.push(rows, keys, |value: u64| value),
+            Element::F32 => self.push(rows, keys, |value: f32| f64::from(value).to_bits()),
+            Element::F64 => self.push(rows, keys, f64::to_bits),
+        }
+        // Gathering cannot be vectorised but making keys can, so floats take two loops.
+        self.element.kind().is_float() && key::from_float_bits(&mut keys[before..])
+    }
+
+    /// `T` must be the type of the elements.
+    #[inline(always)]
+    fn push<T: bytemuck::Pod>(
+        &self,
+        rows: Range<usize>,
+        words: &mut Vec<u64>,
+        word: impl Fn(T) -> u64,
+    ) {
+        let (start, rows) = (self.start, rows.start..rows.end.min(self.len));
+        // SAFETY: the row is below `len`, so by contract an element can be read there, and any
+        // bits are a valid `T`.
+        let read = |offset| word(unsafe { start.offset(offset).cast::<T>().read_unaligned() });
+        match self.stride {
+            // With a constant stride the loop reads whole vectors.
+            stride if stride == size_of::<T>() as isize => {
+                words.extend(rows.map(|row| read((row * size_of::<T>()) as isize)));
+            }
+            stride => words.extend(rows.map(|row| read(row as isize * stride))),
+        }
+    }
+}
+
+fn signed<T: Into<i64>>(value: T) -> u64 {
+    key::from_i64(value.into())
+}
