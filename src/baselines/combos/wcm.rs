@@ -1,0 +1,63 @@
+//! WCM: the best sets of each size, grown from those of the size before by one row.
+//!
+//! Li, Zhang, Hassan, Rajasekaran and Das (2012), On Skyline Groups, Algorithm 2. Take a row from
+//! a best set, and let a best smaller set stand in for the rest. If the stand-in lacks that row,
+//! add it. If not, add any other row of the best set: under minima and maxima none can make it
+//! worse than the best set. Under a sum one can, so sums are refused.
+
+use super::front::Front;
+use super::{Algorithm, Model, Number, Sets, Watch};
+use crate::combos::Fold;
+use crate::{Error, Result};
+
+pub(super) struct Wcm<N> {
+    /// One set for each best vector of the size reached.
+    level: Front<N>,
+}
+
+impl<N: Number> Wcm<N> {
+    pub(super) fn new(model: &Model<N>) -> Result<Self> {
+        let refuse = |what: &str| {
+            Err(Error::usage(format!(
+                "wcm cannot {what}, as it holds only for min and max; --algorithm auto can"
+            )))
+        };
+        if model.folds[..model.criteria].contains(&Fold::Sum) {
+            return refuse("optimise a sum or an average");
+        } else if model.has_quotas {
+            return refuse("keep to the quotas of --take");
+        } else if model.folds.contains(&Fold::Sum) {
+            return refuse("bound a sum or an average");
+        }
+        let mut level = model.partial_front(0);
+        level.offer(&model.blank(), &[]);
+        Ok(Self { level })
+    }
+
+    fn grow(&self, model: &Model<N>, watch: &mut Watch<'_>) -> Result<Front<N>> {
+        let size = self.level.sets.size + 1;
+        let (mut next, mut vector, mut rows) = (model.level(size), model.blank(), vec![0; size]);
+        for (done, (part, members)) in self.level.sets.iter().enumerate() {
+            watch.progress = (done as u64, self.level.sets.len() as u64);
+            rows[1..].copy_from_slice(members);
+            for row in (0..model.len() as u32).filter(|row| !members.contains(row)) {
+                rows[0] = row;
+                model.combine(part, model.row(row), &mut vector);
+                if model.is_viable(&vector, size) {
+                    next.offer(&vector, &rows);
+                }
+                watch.tick(self.level.bytes() + next.bytes())?;
+            }
+        }
+        Ok(next)
+    }
+}
+
+impl<N: Number> Algorithm<N> for Wcm<N> {
+    fn solve(&mut self, model: &Model<N>, size: usize, watch: &mut Watch<'_>) -> Result<Sets<N>> {
+        while self.level.sets.size < size {
+            self.level = self.grow(model, watch)?;
+        }
+        model.answer(&self.level.sets, watch)
+    }
+}
