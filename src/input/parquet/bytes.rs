@@ -32,6 +32,7 @@ struct Shared {
 
 impl Reader {
     pub(super) fn new(origin: &Origin, context: &Context) -> Result<Self> {
+        keep_freed_pages();
         let (origin, context) = (origin.opened(context)?, context.clone());
         Ok(Self(Arc::new(Shared { origin, context, failure: Mutex::new(None) })))
     }
@@ -66,6 +67,14 @@ impl Reader {
             copy
         })
     }
+}
+
+/// The crate allocates afresh for every page. glibc would hand that memory back to the system after
+/// each row group and fault it in again, which triples the time of a scan. It keeps up to twice the
+/// largest block that it has seen freed, so this shows it one, whose pages are never touched.
+fn keep_freed_pages() {
+    const BLOCK: usize = 16 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(BLOCK)));
 }
 
 /// Wraps the process's panic hook, once, so that it passes over the panics that become errors.
