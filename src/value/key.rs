@@ -24,10 +24,25 @@ pub(crate) const fn to_f64(key: u64) -> f64 {
     f64::from_bits(if key & SIGN == 0 { !key } else { key ^ SIGN })
 }
 
-/// Replaces the bits of floats with their keys, and says whether any was NaN. The loop has no
-/// branch, so it vectorises.
-#[inline(always)]
+/// Replaces the bits of floats with their keys, and says whether any was NaN.
 pub(crate) fn from_float_bits(words: &mut [u64]) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2.
+        return unsafe { from_float_bits_avx2(words) };
+    }
+    from_float_bits_portable(words)
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn from_float_bits_avx2(words: &mut [u64]) -> bool {
+    from_float_bits_portable(words)
+}
+
+/// The loop has no branch, so it vectorises.
+#[inline(always)]
+fn from_float_bits_portable(words: &mut [u64]) -> bool {
     let mut nans = 0;
     for word in words {
         let value = f64::from_bits(*word);

@@ -9,17 +9,14 @@ pub use strided::Element;
 use super::source::typed_schema;
 use super::{Pass, Request, Source, Visitor};
 use crate::runtime::{Context, lock};
-use crate::value::{Batch, Column, ColumnType, Field, Schema, key};
+use crate::value::{Batch, Column, ColumnType, Field, Schema};
 use crate::{Error, Result};
 use std::fmt;
+use std::iter::once;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use strided::Strided;
-
-/// Every column of this many rows is converted before the next rows, so that a row-major array
-/// is read from memory once and from the first-level cache after that.
-const TILE: usize = 256;
 
 /// A named column of values in memory. Cloning it copies no values.
 #[derive(Clone)]
@@ -145,27 +142,15 @@ impl Arrays {
         columns: &[usize],
         mut buffer: impl FnMut() -> Vec<u64>,
     ) -> Vec<Column> {
-        let values = || columns.iter().map(|&column| &self.columns[column].values);
-        let mut keyed: Vec<_> = columns.iter().map(|_| (buffer(), false)).collect();
-        for rows in ranges.clone() {
-            for (values, (keys, has_nan)) in values().zip(&mut keyed) {
-                if let Values::Numbers(numbers) = values {
-                    *has_nan |= numbers.push_keys(rows.clone(), keys);
-                }
-            }
-        }
-        let finish = |(values, (keys, has_nan)): (&Values, (Vec<u64>, bool))| match values {
-            Values::Numbers(numbers) => {
-                let missing = if has_nan { key::nans(&keys) } else { Vec::new() };
-                Column::from_keys(numbers.element.kind(), keys, missing)
-            }
-            Values::Text(texts) => {
+        let read = |&column: &usize| match (&self.columns[column].values, buffer()) {
+            (Values::Numbers(numbers), keys) => numbers.column(ranges.clone(), keys),
+            (Values::Text(texts), _) => {
                 let mut column = Column::new(ColumnType::Text);
                 ranges.clone().flatten().for_each(|row| column.push_text(&texts[row]));
                 column
             }
         };
-        values().zip(keyed).map(finish).collect()
+        columns.iter().map(read).collect()
     }
 }
 
@@ -183,8 +168,7 @@ impl Source for Arrays {
         let used = Mutex::new(Vec::<Batch>::new());
         context.map_ranges(self.rows, Batch::rows_for(8 * request.columns.len()), |rows| {
             let mut batch = lock(&used).pop().unwrap_or_default();
-            let tiles = rows.clone().step_by(TILE).map(|start| start..rows.end.min(start + TILE));
-            batch.columns = self.read(tiles, request.columns, batch.take_buffers());
+            batch.columns = self.read(once(rows.clone()), request.columns, batch.take_buffers());
             (batch.first_row, batch.rows) = (rows.start as u64 + 1, rows.len());
             visit(&batch)?;
             lock(&used).push(batch);

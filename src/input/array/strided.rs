@@ -1,6 +1,6 @@
 //! Numbers that lie at equal steps in someone else's memory, and their keys.
 
-use crate::value::{ColumnType, key};
+use crate::value::{Column, ColumnType, key};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -60,25 +60,21 @@ unsafe impl Send for Strided {}
 unsafe impl Sync for Strided {}
 
 impl Strided {
-    /// Appends the keys of some rows, and says whether any is that of a NaN.
-    pub(super) fn push_keys(&self, rows: Range<usize>, keys: &mut Vec<u64>) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2.
-            return unsafe { self.push_keys_avx2(rows, keys) };
-        }
-        self.push_keys_portable(rows, keys)
+    /// The rows in `ranges` as a column. `buffer` is empty memory for its keys.
+    pub(super) fn column(
+        &self,
+        ranges: impl Iterator<Item = Range<usize>>,
+        mut buffer: Vec<u64>,
+    ) -> Column {
+        ranges.for_each(|rows| self.gather(rows, &mut buffer));
+        let kind = self.element.kind();
+        let has_nan = kind.is_float() && key::from_float_bits(&mut buffer);
+        let missing = if has_nan { key::nans(&buffer) } else { Vec::new() };
+        Column::from_keys(kind, buffer, missing)
     }
 
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn push_keys_avx2(&self, rows: Range<usize>, keys: &mut Vec<u64>) -> bool {
-        self.push_keys_portable(rows, keys)
-    }
-
-    #[inline(always)]
-    fn push_keys_portable(&self, rows: Range<usize>, keys: &mut Vec<u64>) -> bool {
-        let before = keys.len();
+    /// Appends the keys of some rows or, as those are faster to make in bulk, the bits of floats.
+    fn gather(&self, rows: Range<usize>, keys: &mut Vec<u64>) {
         match self.element {
             Element::Bool => self.push(rows, keys, |byte: u8| (byte != 0).into()),
             Element::I8 => self.push(rows, keys, signed::<i8>),
@@ -92,12 +88,9 @@ impl Strided {
             Element::F32 => self.push(rows, keys, |value: f32| f64::from(value).to_bits()),
             Element::F64 => self.push(rows, keys, f64::to_bits),
         }
-        // Gathering cannot be vectorised but making keys can, so floats take two loops.
-        self.element.kind().is_float() && key::from_float_bits(&mut keys[before..])
     }
 
     /// `T` must be the type of the elements.
-    #[inline(always)]
     fn push<T: bytemuck::Pod>(
         &self,
         rows: Range<usize>,

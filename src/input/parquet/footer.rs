@@ -138,3 +138,33 @@ fn raw_int96(column: &TypePtr) -> Result<TypePtr> {
     let bytes = Type::primitive_type_builder(column.name(), Physical::FIXED_LEN_BYTE_ARRAY);
     Ok(Arc::new(bytes.with_length(12).with_repetition(info.repetition()).build()?))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use SortOrder::{SIGNED, UNSIGNED};
+    use parquet::data_type::ByteArray;
+    use parquet::file::statistics::ValueStatistics;
+
+    #[test]
+    fn signed_comparisons_of_unsigned_values_are_not_trusted() {
+        let integers = |deprecated| Statistics::int32(Some(1), Some(2), None, None, deprecated);
+        let declared = ColumnOrder::TYPE_DEFINED_ORDER;
+        assert!(is_sound(&integers(true), SIGNED, ColumnOrder::UNDEFINED));
+        assert!(is_sound(&integers(false), UNSIGNED, declared(UNSIGNED)));
+        assert!(!is_sound(&integers(true), UNSIGNED, declared(UNSIGNED)));
+        assert!(!is_sound(&integers(false), UNSIGNED, ColumnOrder::UNDEFINED));
+        assert!(!is_sound(&integers(false), SIGNED, ColumnOrder::UNKNOWN));
+    }
+
+    #[test]
+    fn truncated_bounds_are_not_trusted() {
+        let is_trusted = |exact| {
+            let bound = || Some(ByteArray::from(vec![1]));
+            let bounds = ValueStatistics::new(bound(), bound(), None, None, false);
+            let statistics = Statistics::ByteArray(bounds.with_max_is_exact(exact));
+            is_sound(&statistics, SIGNED, ColumnOrder::TYPE_DEFINED_ORDER(SIGNED))
+        };
+        assert!(is_trusted(true) && !is_trusted(false));
+    }
+}
