@@ -95,8 +95,7 @@ impl Cast {
             }
             _ => Ok(()),
         }?;
-        let (mark, order) =
-            (mark.unwrap_or(Mark::Point), self.order.unwrap_or(DateOrder::DayFirst));
+        let (mark, order) = (mark.unwrap_or(Mark::Point), self.order.unwrap_or(DateOrder::Dmy));
         let key = Reading { kind, mark, order }.key(text, spelling);
         key.ok_or_else(|| format!("is not {}; correct it, or choose another --type", noun(kind)))
     }

@@ -51,10 +51,12 @@ fn open_origins(
     settings: &Settings,
     context: &Context,
 ) -> Result<Box<dyn Source>> {
-    let mut parts = Vec::new();
+    let origins = origins.collect::<Result<Vec<_>>>()?;
+    let (mut settings, mut parts) = (settings.clone(), Vec::new());
+    settings.share.total = origins.iter().map(Origin::len).sum();
     for origin in origins {
-        let origin = origin?;
-        parts.push((origin.name().to_owned(), open_part(origin, settings, context)?));
+        settings.share.before += std::mem::replace(&mut settings.share.len, origin.len());
+        parts.push((origin.name().to_owned(), open_part(origin, &settings, context)?));
     }
     if parts.len() > 1 {
         return Ok(Box::new(Joined::new(parts)?));

@@ -25,6 +25,14 @@ pub(super) enum Wish {
     Exactly(ColumnType),
 }
 
+/// Where the file at hand lies among the bytes of all the files, for reporting progress.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Share {
+    pub before: u64,
+    pub len: u64,
+    pub total: u64,
+}
+
 /// How to read the files of one table.
 #[derive(Clone)]
 pub(super) struct Settings {
@@ -38,6 +46,7 @@ pub(super) struct Settings {
     pub sample: usize,
     /// The memory that all the files together hold in records kept for a fetch.
     pub kept_bytes: Arc<AtomicUsize>,
+    pub share: Share,
     types: Vec<(String, ColumnType)>,
     expected: HashMap<String, ColumnType>,
 }
@@ -56,6 +65,7 @@ impl Settings {
             chunk: CHUNK,
             sample: SAMPLE,
             kept_bytes: Arc::default(),
+            share: Share::default(),
             types: types.collect::<Result<_>>()?,
             expected: expected.collect(),
         })
@@ -112,9 +122,9 @@ fn mark(mark: char) -> Result<Mark> {
 
 fn order(name: &str) -> Result<DateOrder> {
     match name.to_ascii_lowercase().as_str() {
-        "dmy" => Ok(DateOrder::DayFirst),
-        "mdy" => Ok(DateOrder::MonthFirst),
-        "ymd" => Ok(DateOrder::YearFirst),
+        "dmy" => Ok(DateOrder::Dmy),
+        "mdy" => Ok(DateOrder::Mdy),
+        "ymd" => Ok(DateOrder::Ymd),
         _ => Err(refusal("--date-order", name, "dmy, mdy or ymd")),
     }
 }

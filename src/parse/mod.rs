@@ -23,7 +23,9 @@ pub(crate) enum Spelling {
 }
 
 pub(crate) fn spelling(text: &str) -> Spelling {
-    let value = (number(text).map(Spelling::Number))
+    // No text is both a number and a date, so this only saves time.
+    let looks_iso = matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', ..]);
+    let value = (if looks_iso { None } else { number(text).map(Spelling::Number) })
         .or_else(|| moment(text).map(Spelling::Moment))
         .or_else(|| clock(text).map(Spelling::Clock));
     value.unwrap_or_else(|| match text {

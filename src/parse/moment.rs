@@ -24,9 +24,9 @@ const SECOND: i64 = 1_000_000_000;
 /// The order of the day, the month and the year in a date written in digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 /// A date, with or without a time.
@@ -140,6 +140,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Moves past one of `names`, or three or more of its first letters, and gives its index.
+    #[inline]
     fn name(&mut self, names: &[&str]) -> Option<usize> {
         let mut rest = Cursor(self.0);
         let word = Some(rest.take(|byte| byte.is_ascii_alphabetic())).filter(|w| w.len() >= 3)?;
@@ -155,7 +156,8 @@ impl<'a> Cursor<'a> {
             return Some(Part::Month(index as i32 + 1));
         }
         let (value, len) = self.digits()?;
-        let _ordinal = len <= 2 && ["st", "nd", "rd", "th"].iter().any(|suffix| self.eat(suffix));
+        let has_suffix = len <= 2 && self.0.first().is_some_and(u8::is_ascii_alphabetic);
+        let _ordinal = has_suffix && ["st", "nd", "rd", "th"].iter().any(|suffix| self.eat(suffix));
         Some(Part::Digits { value, len })
     }
 
@@ -231,17 +233,13 @@ mod tests {
         let in_digits = ["2024-01-31", "2024/1/31", "31/01/2024", "31.1.2024", "31.01.24"];
         let named = ["31 Jan 2024", "31-JAN-24", "January 31st, 2024", "Wed, 31 Jan. 2024"];
         for text in in_digits.into_iter().chain(named) {
-            assert_eq!(
-                printed(text, DateOrder::DayFirst).unwrap(),
-                "2024-01-31T00:00:00",
-                "{text}"
-            );
+            assert_eq!(printed(text, DateOrder::Dmy).unwrap(), "2024-01-31T00:00:00", "{text}");
         }
     }
 
     #[test]
     fn a_date_in_digits_reads_in_each_order_that_fits() {
-        let orders = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
+        let orders = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
         let days = orders.map(|order| printed("03/04/05", order).unwrap()[..10].to_owned());
         assert_eq!(days, ["2005-04-03", "2005-03-04", "2003-04-05"]);
         assert_eq!(moment("1/31/1970").unwrap().days, [None, Some(30), None]);
@@ -256,7 +254,7 @@ mod tests {
             ("2024-01-31 23:00:00 -0100", "2024-02-01T00:00:00Z"),
             ("1/31/2024 12:05 AM", "2024-01-31T00:05:00"),
         ] {
-            assert_eq!(printed(text, DateOrder::MonthFirst).unwrap(), expected);
+            assert_eq!(printed(text, DateOrder::Mdy).unwrap(), expected);
         }
         assert_eq!(clock("1:00:01.5pm"), Some(46_801_500_000_000));
     }

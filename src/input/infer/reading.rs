@@ -33,7 +33,7 @@ impl Findings {
 
 impl Reading {
     pub(super) const fn of(kind: ColumnType) -> Self {
-        Self { kind, mark: Mark::Point, order: DateOrder::DayFirst }
+        Self { kind, mark: Mark::Point, order: DateOrder::Dmy }
     }
 
     /// The key of a cell that is not missing, if the type holds it.
@@ -90,15 +90,22 @@ impl Reading {
     /// The fast path: the key of a plain number that could add nothing to the facts `seen`.
     #[inline]
     fn plain_key(&self, cell: &[u8], seen: Facts) -> Option<u64> {
-        use evidence::{BARE, FLOAT, LOSES_DIGITS, NEGATIVE, POINT};
+        use evidence::{BARE, COMMA, FLOAT, LOSES_DIGITS, NEGATIVE, POINT};
         let has = |facts| seen & facts == facts;
         if matches!(cell, [b'0', b'0'..=b'9', ..]) {
             return None;
         }
         match self.kind {
             ColumnType::Float if has(BARE | POINT | FLOAT) && self.mark == Mark::Point => {
-                let value: f64 = fast_float2::parse(cell).ok()?;
-                (value.abs() < 1e15).then(|| key::from_f64(value))
+                small_float(cell)
+            }
+            ColumnType::Float if has(BARE | COMMA | FLOAT) && self.mark == Mark::Comma => {
+                let mut swapped = [0; 32];
+                let swapped = swapped.get_mut(..cell.len())?;
+                for (to, &byte) in swapped.iter_mut().zip(cell) {
+                    *to = if matches!(byte, b',' | b'.') { byte ^ b',' ^ b'.' } else { byte };
+                }
+                small_float(swapped)
             }
             ColumnType::Integer if has(BARE) => {
                 let negative = has(NEGATIVE) && cell.first() == Some(&b'-');
@@ -131,6 +138,13 @@ impl Reading {
     }
 }
 
+/// The key of a float too small to be an integer that loses digits.
+#[inline(always)]
+fn small_float(cell: &[u8]) -> Option<u64> {
+    let value: f64 = fast_float2::parse(cell).ok()?;
+    (value.abs() < 1e15).then(|| key::from_f64(value))
+}
+
 /// Reads cells as they are. Only a blank one is missing: `NA` may be Namibia.
 pub(super) fn verbatim(cells: impl ExactSizeIterator<Item = impl AsRef<str>>) -> Column {
     let mut column = Column::with_capacity(ColumnType::Text, cells.len());
@@ -141,4 +155,36 @@ pub(super) fn verbatim(cells: impl ExactSizeIterator<Item = impl AsRef<str>>) ->
         }
     }
     column
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use evidence::{BARE, COMMA, FLOAT, LOSES_DIGITS, NEGATIVE, POINT};
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 5000,
+            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn the_fast_path_agrees_with_the_full_parser(
+            text in "[-+]?([0-9]{0,4}|[0-9]{15,20})([.,][0-9]{0,4}){0,2}(e-?[0-9]{0,3})?",
+        ) {
+            for (kind, mark, seen) in [
+                (ColumnType::Float, Mark::Point, BARE | POINT | FLOAT),
+                (ColumnType::Float, Mark::Comma, BARE | COMMA | FLOAT),
+                (ColumnType::Integer, Mark::Point, BARE | NEGATIVE | LOSES_DIGITS),
+            ] {
+                let reading = Reading { mark, ..Reading::of(kind) };
+                if let Some(key) = reading.plain_key(text.as_bytes(), seen) {
+                    prop_assert_eq!(Some(key), reading.key(&text, &parse::spelling(&text)));
+                }
+            }
+        }
+    }
 }

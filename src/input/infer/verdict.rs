@@ -63,7 +63,7 @@ impl Case<'_> {
         let evidence = self.evidence;
         let mut flaws = Vec::new();
         let mark = self.mark().map_err(|flaw| flaws.push(flaw)).unwrap_or(Mark::Point);
-        let order = self.order().map_err(|flaw| flaws.push(flaw)).unwrap_or(DateOrder::DayFirst);
+        let order = self.order().map_err(|flaw| flaws.push(flaw)).unwrap_or(DateOrder::Dmy);
         let kind = match self.wish {
             Wish::Exactly(ColumnType::Text) => return Ok(Reading::of(ColumnType::Text)),
             Wish::Exactly(ColumnType::Timestamp { .. }) => self.timestamp(),
@@ -112,8 +112,13 @@ impl Case<'_> {
     fn stranger(&self, kind: ColumnType) -> Option<Flaw> {
         let own = self.evidence.first(ORDERABLE).map_or(0, |first| first.facts);
         if self.mostly_words || own == 0 {
-            let problem = "is not a number or a date; rank the column's values with --order";
-            return Some(Flaw::new(self.evidence.first(WORD)?, Cause::Text, problem));
+            let word = self.evidence.first(WORD)?;
+            let remedy = match word.text.starts_with(|c: char| c.is_ascii_digit()) {
+                true => "remove any unit from the cells, or rank them with --order",
+                false => "rank the column's values with --order",
+            };
+            let problem = format!("is not a number or a date; {remedy}");
+            return Some(Flaw::new(word, Cause::Text, problem));
         }
         let stranger = self.evidence.first(WORD | (ORDERABLE & !own))?;
         let problem = format!("is not {}; {CORRECT_IT}", family(kind));
@@ -205,9 +210,9 @@ impl Case<'_> {
             shown = self.style.elsewhere & RIVALS;
         }
         match shown {
-            DAY_FIRST => Ok(DateOrder::DayFirst),
-            MONTH_FIRST => Ok(DateOrder::MonthFirst),
-            _ => self.ambiguous(EITHER_FIRST, TWO_DATES, DateOrder::DayFirst),
+            DAY_FIRST => Ok(DateOrder::Dmy),
+            MONTH_FIRST => Ok(DateOrder::Mdy),
+            _ => self.ambiguous(EITHER_FIRST, TWO_DATES, DateOrder::Dmy),
         }
     }
 }

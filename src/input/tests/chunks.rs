@@ -63,6 +63,19 @@ proptest! {
 }
 
 #[test]
+fn a_record_is_read_whole_up_to_the_limit() {
+    let file = |field: &str| format!("a,b\n1,\"{field}\"\n2,y\n");
+    let field = "x\n".repeat(300_000);
+    assert_eq!(opened(file(&field)).table().rows, [format!("1|{field}"), "2|y".to_owned()]);
+    let text = format!("a,b\n{}{}", "1,x\n".repeat(40_000), file(&"x".repeat(65 << 20)));
+    let opened = Opened::new(&[text], &ReadOptions::new().encoding("utf-8"), SAMPLES[0]).unwrap();
+    let error = opened.scan(|_| false).unwrap_err().to_string();
+    assert!(
+        error.starts_with("1.csv, line 40003: a quote is not closed") && error.contains("64 MiB")
+    );
+}
+
+#[test]
 fn a_fetch_reads_nothing_for_hinted_rows_and_one_chunk_for_another() {
     let text = format!("a,b\n{}", "123456,7\n".repeat(20_000));
     let opened = Opened::new(&[text], &ReadOptions::new(), 4096).unwrap();

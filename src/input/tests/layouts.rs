@@ -31,6 +31,7 @@ fn headers_are_told_from_rows() {
         ("a,b\n", "a:empty b:empty", 0),
         ("a,b\nx,y\n", "a:text b:text", 1),
         (",a\nx,y\n", "c1:text a:text", 1),
+        ("#id,a\nx,y\nz,w\n", "#id:text a:text", 2),
         ("#,a\n1,x\n", "#:integer a:text", 1),
         ("land,2019,2020\nPeru,5,4\n", "land:text 2019:integer 2020:integer", 1),
         ("Who,,Size\nname,town,m2\nAnn,Rome,4\nBo,Pau,5\n", "name:text town:text m2:integer", 2),

@@ -4,7 +4,7 @@ use super::layout::{self, Layout};
 use super::records::Records;
 use super::split::{Dialect, Fault, Index, MAX_RECORD, Record, count_lines};
 use crate::input::infer::excerpt;
-use crate::input::settings::Settings;
+use crate::input::settings::{Settings, Share};
 use crate::input::stream::{Stream, Text};
 use crate::runtime::Context;
 use crate::units::{counted, grouped, size};
@@ -13,8 +13,9 @@ use crate::{Error, Result};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// The sample grows until it has this many records.
-const FEWEST_SAMPLED: usize = 4;
+/// The sample grows until it has this many records, or its whole lines this many bytes.
+const ENOUGH_RECORDS: usize = 4;
+const ENOUGH_BYTES: usize = 1 << 20;
 
 /// A place between records.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +36,7 @@ pub(super) struct TextFile {
     /// The field that holds each column, ascending.
     pub fields: Vec<usize>,
     pub chunk: usize,
+    pub share: Share,
     usual_fields: usize,
 }
 
@@ -59,12 +61,17 @@ impl TextFile {
             start: Place { offset: 0, row: 1, line: 1 },
             fields: sheet.unwrap_or_default(),
             chunk: settings.chunk,
+            share: settings.share,
             usual_fields: 0,
         };
         let (text, mut index) = file.read_head(settings, context)?;
         let records = Records { text: &text, index: &index, dialect: file.dialect };
         if records.all().is_empty() {
-            return Err(Error::input(format!("{} is empty; a table needs a header", file.name())));
+            let name = file.name();
+            return Err(Error::input(match text.len() {
+                ENOUGH_BYTES.. => format!("{name} starts with too many blank lines; remove them"),
+                _ => format!("{name} is empty; a table needs a header"),
+            }));
         }
         let layout = Layout::detect(&records, settings.header);
         let names = file.adopt(&layout, &records)?;
@@ -85,7 +92,7 @@ impl TextFile {
         let (mut buffer, mut index) = (Vec::new(), Index::default());
         loop {
             let len = buffer.len();
-            let more = len.max(settings.sample).min(MAX_RECORD + settings.sample - len);
+            let more = (len / 4).max(settings.sample).min(MAX_RECORD + settings.sample - len);
             let ended = stream.refill(&mut buffer, len, more)?;
             let head = buffer.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&buffer);
             let declared = layout::declared_delimiter(head);
@@ -100,7 +107,11 @@ impl TextFile {
             let whole = if ended { None } else { self.dialect.whole_records(head) };
             let Some(len) = whole.or(is_final.then_some(head.len())) else { continue };
             let built = index.build(&head[..len], self.dialect);
-            if is_final || built.is_err() || index.records.len() >= FEWEST_SAMPLED {
+            if is_final
+                || built.is_err()
+                || index.records.len() >= ENOUGH_RECORDS
+                || len >= ENOUGH_BYTES
+            {
                 let text = self.number(&head[..len], &mut index, built, 1)?.to_owned();
                 return Ok((text, index));
             }

@@ -23,6 +23,10 @@ pub(super) fn declared_delimiter(head: &[u8]) -> Option<(u8, usize)> {
 
 /// The delimiter that splits the most records into the same number of fields.
 pub(super) fn detect_delimiter(head: &str, ended: bool) -> u8 {
+    // Under a wrong delimiter, each line of a long quoted field would be indexed as a record.
+    let head = head.trim_start_matches(['\r', '\n']);
+    let cut = memchr::memchr2_iter(b'\n', b'\r', head.as_bytes()).nth(20 * LOOKED_AT);
+    let (head, ended) = cut.map_or((head, ended), |at| (&head[..at], false));
     let mut index = Index::default();
     let mut best: Option<(usize, u8)> = None;
     let mut unused = Vec::new();
@@ -92,7 +96,7 @@ struct Shape {
 }
 
 impl Shape {
-    fn of(records: &Records<'_>, record: &Record) -> Self {
+    fn of(records: &Records<'_>, record: &Record, usual_fields: usize) -> Self {
         let cells: Vec<_> =
             records.cells(record).map(|cell| parse::spelling(cell.trim())).collect();
         let is_filled = |cell: &std::borrow::Cow<'_, str>| !cell.trim().is_empty();
@@ -103,7 +107,11 @@ impl Shape {
             lacks_corner: filled + 1 == cells.len()
                 && records.cell(record, 0).is_empty()
                 && !records.dialect.is_sheet,
-            is_comment: records.written(record).starts_with('#'),
+            is_comment: records.written(record).starts_with(if cells.len() == usual_fields {
+                "# "
+            } else {
+                "#"
+            }),
             cells,
         }
     }
@@ -120,9 +128,10 @@ impl Shape {
 impl Layout {
     /// `header` is what the user said, if anything. There must be a record.
     pub(super) fn detect(records: &Records<'_>, header: Option<bool>) -> Self {
+        let looked_at = || records.all().iter().take(LOOKED_AT);
+        let (usual_fields, _) = commonest(looked_at().map(Record::fields));
         let shapes: Vec<_> =
-            records.all().iter().take(LOOKED_AT).map(|r| Shape::of(records, r)).collect();
-        let (usual_fields, _) = commonest(shapes.iter().map(|shape| shape.cells.len()));
+            looked_at().map(|record| Shape::of(records, record, usual_fields)).collect();
         let top = below_titles(&shapes);
         if header != Some(false) && is_header(&shapes[top..]) {
             return Self { titles: top, has_header: true, usual_fields };

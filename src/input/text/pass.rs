@@ -7,6 +7,7 @@
 use super::file::{Place, TextFile};
 use super::records::Records;
 use super::split::{Index, MAX_RECORD};
+use crate::input::settings::Share;
 use crate::input::stream::{Packing, Stream};
 use crate::runtime::{Context, into_inner, lock};
 use crate::{Error, Result};
@@ -83,7 +84,8 @@ impl Feed<'_> {
         buffer[..keep].copy_from_slice(&self.carry);
         self.carry.clear();
         loop {
-            let more = keep.min(MAX_RECORD.saturating_sub(keep)).max(file.chunk);
+            // Growing by a part keeps the time linear, and takes in few rows after a long record.
+            let more = (keep / 8).min(MAX_RECORD.saturating_sub(keep)).max(file.chunk);
             if self.stream.refill(buffer, keep, more)? {
                 return Ok(true);
             }
@@ -121,7 +123,8 @@ impl Pass<'_> {
             let flow = turn.and_then(|turn| {
                 let Some(turn) = turn else { return Ok(ControlFlow::Break(())) };
                 let flow = self.process(turn, &buffer, &mut index)?;
-                self.context.progress("reading", done, self.file.text.origin.len())?;
+                let Share { before, len, total } = self.file.share;
+                self.context.progress("reading", before + done.min(len), total)?;
                 Ok(flow)
             });
             if !matches!(flow, Ok(ControlFlow::Continue(()))) {

@@ -20,7 +20,7 @@ impl<'a> Records<'a> {
         self.index.written(self.text, record)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cell(&self, record: &Record, field: usize) -> Cow<'a, str> {
         self.dialect.unquote(self.index.field(self.text, record, field))
     }

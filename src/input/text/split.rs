@@ -88,7 +88,7 @@ impl Dialect {
     }
 
     /// Judges the quote at `at`, which is not inside a quoted field.
-    #[inline]
+    #[inline(always)]
     fn quote(&self, text: &[u8], at: usize) -> Quote {
         let is_boundary = |byte: Option<&u8>| byte.is_none_or(|&byte| self.ends_field(byte));
         if !is_boundary(text[..at].iter().rfind(|&&byte| !self.is_padding(byte))) {
@@ -96,7 +96,7 @@ impl Dialect {
         }
         let mut close = at;
         loop {
-            let Some(distance) = memchr(b'"', &text[close + 1..]) else {
+            let Some(distance) = find_quote(&text[close + 1..]) else {
                 return Quote::Faulty(Fault::UnclosedQuote);
             };
             close += 1 + distance;
@@ -121,9 +121,11 @@ impl Dialect {
         let text = text.strip_suffix(b"\r").unwrap_or(text);
         let (mut from, mut end) = (0, None);
         loop {
-            let quote = memchr(b'"', &text[from..]).map(|distance| from + distance);
+            let quote = find_quote(&text[from..]).map(|distance| from + distance);
             let unquoted = &text[from..quote.unwrap_or(text.len())];
-            end = memrchr2(b'\n', b'\r', unquoted).map(|at| from + at + 1).or(end);
+            if !matches!(unquoted, &[byte] if byte == self.delimiter) {
+                end = memrchr2(b'\n', b'\r', unquoted).map(|at| from + at + 1).or(end);
+            }
             let Some(at) = quote else { return end };
             from = 1 + match self.quote(text, at) {
                 Quote::ClosedAt(close) => close,
@@ -135,15 +137,21 @@ impl Dialect {
     }
 
     /// The text that a field stands for.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unquote<'a>(&self, field: &'a str) -> Cow<'a, str> {
-        if !matches!(field.as_bytes(), [b'"' | b' ', ..]) {
-            return field.into();
+        match field.as_bytes() {
+            [b'"', inner @ .., b'"'] if inner.iter().all(|&byte| byte != b'"') => {
+                field[1..=inner.len()].into()
+            }
+            [b'"' | b' ', ..] => self.unescape(field),
+            _ => field.into(),
         }
+    }
+
+    fn unescape<'a>(&self, field: &'a str) -> Cow<'a, str> {
         let quoted =
             field.trim_matches(' ').strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
         match quoted {
-            Some(inner) if !inner.contains('"') => inner.into(),
             Some(inner) if !inner.split("\"\"").any(|piece| piece.contains('"')) => {
                 inner.replace("\"\"", "\"").into()
             }
@@ -235,7 +243,9 @@ impl Index {
             Quote::Literal => return Ok(None),
             Quote::Faulty(fault) => return Err(fault),
         };
-        if !dialect.is_sheet {
+        // Both line ends are below the space, and this test is the cheaper for a short field.
+        if !dialect.is_sheet && text[at..close].iter().fold(false, |low, &byte| low | (byte < b' '))
+        {
             let lines = count_lines(&text[at..close]);
             self.lines += lines;
             record.spans_lines |= lines > 0;
@@ -244,7 +254,7 @@ impl Index {
     }
 
     /// A field as it is written, which is empty if the record is too short to have it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn field<'a>(&self, text: &'a str, record: &Record, field: usize) -> &'a str {
         if field >= record.fields() {
             return "";
@@ -258,6 +268,18 @@ impl Index {
     pub(super) fn written<'a>(&self, text: &'a str, record: &Record) -> &'a str {
         &text[record.start()..self.ends[(record.first + record.fields - 1) as usize] as usize]
     }
+}
+
+/// The next quote is mostly a few bytes on, where a call to `memchr` costs more than the search.
+#[inline]
+fn find_quote(text: &[u8]) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 0xff;
+    let near = text.first_chunk().map_or(0, |&bytes| {
+        let word = u128::from_le_bytes(bytes) ^ (ONES * u128::from(b'"'));
+        // The lowest bit of this is in the first byte that is zero.
+        word.wrapping_sub(ONES) & !word & (ONES << 7)
+    });
+    if near == 0 { memchr(b'"', text) } else { Some(near.trailing_zeros() as usize / 8) }
 }
 
 /// The number of line ends.
