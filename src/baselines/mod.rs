@@ -8,3 +8,8 @@ pub(crate) mod cube;
 pub(crate) mod groups;
 
 pub(crate) mod skyline;
+
+mod layers;
+mod presort;
+mod spool;
+mod window;

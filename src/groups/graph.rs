@@ -8,13 +8,13 @@ use std::ops::ControlFlow;
 
 /// A list of rows for each row.
 #[derive(Debug)]
-struct Lists {
+pub(crate) struct Lists {
     starts: Vec<usize>,
     rows: Vec<u32>,
 }
 
 impl Lists {
-    fn new(rows: usize, mut pairs: Vec<(u32, u32)>) -> Self {
+    pub(crate) fn new(rows: usize, mut pairs: Vec<(u32, u32)>) -> Self {
         pairs.sort_unstable();
         let mut starts = vec![0; rows + 1];
         pairs.iter().for_each(|&(row, _)| starts[row as usize + 1] += 1);
@@ -23,7 +23,7 @@ impl Lists {
     }
 
     #[inline]
-    fn get(&self, row: u32) -> &[u32] {
+    pub(crate) fn get(&self, row: u32) -> &[u32] {
         &self.rows[self.starts[row as usize]..self.starts[row as usize + 1]]
     }
 }
@@ -63,7 +63,11 @@ impl Graph {
             }
             Ok(pairs)
         })?;
-        let pairs = pairs.concat();
+        Ok(Self::from_pairs(rows, pairs.concat(), size))
+    }
+
+    /// The graph of `rows` rows, given each row with each of its dominators.
+    pub(crate) fn from_pairs(rows: usize, pairs: Vec<(u32, u32)>, size: usize) -> Self {
         let mut reversed: Vec<_> = pairs.iter().map(|&(row, parent)| (parent, row)).collect();
         let parents = Lists::new(rows, pairs);
         let children = Lists::new(rows, reversed.clone());
@@ -71,14 +75,7 @@ impl Graph {
         let mut order: Vec<u32> = (0..rows as u32).collect();
         order.sort_by_key(|&row| Reverse(parents.get(row).len()));
         let skyline = (0..rows as u32).filter(|&row| parents.get(row).is_empty()).collect();
-        Ok(Self {
-            size,
-            skyline,
-            order,
-            parents,
-            children,
-            only_children: Lists::new(rows, reversed),
-        })
+        Self { size, skyline, order, parents, children, only_children: Lists::new(rows, reversed) }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -87,7 +84,7 @@ impl Graph {
 
     /// The row's dominators.
     #[inline]
-    pub(super) fn parents(&self, row: u32) -> &[u32] {
+    pub(crate) fn parents(&self, row: u32) -> &[u32] {
         self.parents.get(row)
     }
 
@@ -108,31 +105,31 @@ impl Graph {
 }
 
 /// A set of rows that grows by whole units (a row with its dominators) and shrinks back.
-pub(super) struct Closed<'a> {
+pub(crate) struct Closed<'a> {
     graph: &'a Graph,
     pub members: Vec<u32>,
     held: Vec<bool>,
 }
 
 impl<'a> Closed<'a> {
-    pub(super) fn new(graph: &'a Graph) -> Self {
+    pub(crate) fn new(graph: &'a Graph) -> Self {
         Self { graph, members: Vec::new(), held: vec![false; graph.len()] }
     }
 
     #[inline]
-    pub(super) fn holds(&self, row: u32) -> bool {
+    pub(crate) fn holds(&self, row: u32) -> bool {
         self.held[row as usize]
     }
 
     /// The places left in a group.
     #[inline]
-    pub(super) fn room(&self) -> usize {
+    pub(crate) fn room(&self) -> usize {
         self.graph.size - self.members.len()
     }
 
     /// Adds a row that is not held with its dominators, if they fit.
     #[inline]
-    pub(super) fn add(&mut self, row: u32) -> bool {
+    pub(crate) fn add(&mut self, row: u32) -> bool {
         let parents = self.graph.parents(row);
         if parents.iter().filter(|&&parent| !self.holds(parent)).count() >= self.room() {
             return false;
@@ -147,7 +144,7 @@ impl<'a> Closed<'a> {
 
     /// Goes back to the first `len` members.
     #[inline]
-    pub(super) fn truncate(&mut self, len: usize) {
+    pub(crate) fn truncate(&mut self, len: usize) {
         self.members.drain(len..).for_each(|member| self.held[member as usize] = false);
     }
 }

@@ -41,7 +41,12 @@ pub(crate) fn list_mixed(
 }
 
 /// Completes `group` in every way with units of the rows in `tail`.
-fn explore(tail: &[u32], group: &mut Closed<'_>, context: &Context, visit: &mut Visit<'_>) -> Flow {
+pub(crate) fn explore(
+    tail: &[u32],
+    group: &mut Closed<'_>,
+    context: &Context,
+    visit: &mut Visit<'_>,
+) -> Flow {
     let (size, room) = (group.members.len(), group.room());
     if room == 0 {
         return visit(&group.members);

@@ -12,8 +12,8 @@ mod top;
 
 pub(crate) use cores::for_each_family;
 pub(crate) use count::count;
-pub(crate) use graph::Graph;
-pub(crate) use list::{Reuse, list_mixed};
+pub(crate) use graph::{Closed, Graph, Lists};
+pub(crate) use list::{Reuse, explore, list_mixed};
 pub(crate) use sample::sample;
 pub(crate) use top::top;
 

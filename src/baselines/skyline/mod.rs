@@ -1,1 +1,91 @@
 //! Published algorithms for `skyline`.
+
+pub(super) mod bnl;
+mod sfs;
+
+use super::presort::Presort;
+use crate::kernel::{Keep, Strip};
+use crate::runtime::{Context, into_inner, lock};
+use crate::{Error, Result};
+use bnl::Bnl;
+use std::sync::Mutex;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Bnl,
+    Sfs,
+}
+
+/// One run of an algorithm. It takes rows from any number of threads, in any order.
+pub(crate) struct Run(State);
+
+enum State {
+    Bnl(Box<Mutex<Bnl>>),
+    Sfs(Box<Presort>, sfs::Filter),
+}
+
+impl Run {
+    pub(crate) fn new(
+        method: Method,
+        dimensions: usize,
+        keep: Keep,
+        context: &Context,
+    ) -> Result<Self> {
+        let sfs = |filter| State::Sfs(Box::new(Presort::new(dimensions, context)), filter);
+        Ok(Self(match (method, keep) {
+            (Method::Bnl, Keep::Band(band)) => {
+                State::Bnl(Box::new(Mutex::new(Bnl::new(dimensions, band, context))))
+            }
+            (Method::Bnl, Keep::Layers(_)) => {
+                return Err(Error::usage("bnl cannot find layers; use --algorithm sfs or auto"));
+            }
+            (Method::Sfs, Keep::Band(band)) => sfs(sfs::Filter::band(dimensions, band)),
+            (Method::Sfs, Keep::Layers(last)) => sfs(sfs::Filter::layers(dimensions, last)),
+            (_, Keep::Unbeaten) => {
+                return Err(Error::usage("bnl and sfs cannot find a cube; use bnls or sfss"));
+            }
+        }))
+    }
+
+    /// Offers the rows of `strips`, a strip per dimension. `ids` gives a row's id.
+    pub(crate) fn offer(
+        &self,
+        strips: &[Strip<'_, u64>],
+        ids: &dyn Fn(u32) -> Result<u64>,
+    ) -> Result<()> {
+        match &self.0 {
+            State::Bnl(bnl) => lock(bnl).offer(strips, ids),
+            State::Sfs(presort, _) => presort.offer(strips, ids),
+        }
+    }
+
+    /// The id of each kept row, ascending, with its dominators or its layer (from one).
+    pub(crate) fn finish(self) -> Result<Vec<(u64, u32)>> {
+        let Answer(mut rows) = match self.0 {
+            State::Bnl(bnl) => into_inner(*bnl).finish()?,
+            State::Sfs(presort, filter) => sfs::run(*presort, filter)?,
+        };
+        rows.sort_unstable();
+        Ok(rows)
+    }
+}
+
+/// The rows that a window may hold. It gets a quarter of the memory, and the answer gets half.
+fn window_rows(row_bytes: usize, context: &Context) -> usize {
+    (context.memory / 4 / row_bytes).max(1)
+}
+
+/// The ids and levels of the rows that are known to stay.
+#[derive(Default)]
+struct Answer(Vec<(u64, u32)>);
+
+impl Answer {
+    fn push(&mut self, id: u64, level: u32, context: &Context) -> Result<()> {
+        self.0.push((id, level));
+        let narrow = "use fewer criteria, a smaller band or number of layers, or a --where filter";
+        context.require_memory(2 * size_of_val(&self.0[..]), "the rows of the answer", narrow)
+    }
+}
+
+#[cfg(test)]
+pub(super) mod tests;
