@@ -28,7 +28,7 @@ pub(super) fn draw(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
     let chart = Chart { scene, frame: Rect::new((left, top + 42.0), right - left, HEIGHT) };
 
     let sample = spaced(&scene.sample, MOST_LINES / 2).filter_map(|row| chart.line(row));
-    svg.strands(&sample.collect::<Vec<_>>(), SAMPLE, 1.0, 0.45);
+    svg.strands(&sample.collect::<Vec<_>>(), SAMPLE, 1.0, 0.65);
     let mut drawn = 0;
     for (tier, (marks, colour)) in scene.tiers.iter().zip(SHADES).enumerate().rev() {
         let lines = chart.lines(marks, if tier == 0 { MOST_LINES } else { MOST_LINES / 5 });
@@ -52,8 +52,8 @@ pub(super) fn draw(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
     if drawn < total {
         note += &format!(" {} of {} lines are drawn.", grouped(drawn), grouped(total));
     }
-    svg.text((MARGIN, chart.frame.bottom + 24.0), SMALL, &note);
-    chart.frame.bottom + 36.0
+    svg.text((MARGIN, chart.frame.bottom + 30.0), SMALL, &note);
+    chart.frame.bottom + 40.0
 }
 
 /// At most `most` of the items, evenly spaced.
@@ -105,6 +105,9 @@ impl Chart<'_> {
         let room = pitch.min(PITCH + 2.0 * MARGIN) - 6.0;
         svg.text((x, top - 30.0), HEADING.centred(), &HEADING.fit(&scale.axis.label, room));
         svg.text((x, top - 13.0), SMALL.centred(), scale.axis.preference());
+        if scale.is_logarithmic {
+            svg.text((x, self.frame.bottom + 11.0), SMALL.centred(), "log scale");
+        }
         let font = SMALL.coloured(INK).ending().haloed();
         for (position, name) in scale.ticks(5.0, |_| 14.0 / HEIGHT) {
             let y = self.point(index, position).1;

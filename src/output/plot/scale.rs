@@ -13,7 +13,7 @@ pub(super) struct Scale<'a> {
     range: Option<(f64, f64)>,
     /// Where those two fall.
     ends: (f64, f64),
-    is_logarithmic: bool,
+    pub is_logarithmic: bool,
     /// The infinities and the missing value that occur, and where each falls.
     berths: Vec<(&'static str, f64)>,
 }
@@ -42,12 +42,6 @@ impl<'a> Scale<'a> {
         Self { axis, range, ends, is_logarithmic, berths }
     }
 
-    /// Which way is better, and whether the scale is unusual.
-    pub(super) fn hint(&self) -> String {
-        let note = if self.is_logarithmic { ", log scale" } else { "" };
-        format!("{}{note}", self.axis.preference())
-    }
-
     pub(super) fn position(&self, value: f64) -> Option<f64> {
         if let Some(name) = berth_of(value) {
             return self.berths.iter().find(|berth| berth.0 == name).map(|berth| berth.1);
@@ -65,7 +59,13 @@ impl<'a> Scale<'a> {
     pub(super) fn ticks(&self, count: f64, room: impl Fn(&str) -> f64) -> Vec<(f64, String)> {
         let values = match self.range {
             Some((low, high)) if self.is_logarithmic => ticks::logarithmic(low, high, count),
-            Some((low, high)) => ticks::linear(self.axis, low, high, count),
+            Some((low, high)) => {
+                // A round number just past the values, such as zero, still fits in the padding.
+                let is_open = self.axis.kind.is_numeric() && self.axis.levels.is_empty();
+                let reach = if is_open { high * PADDING - low * PADDING } else { 0.0 };
+                let (low, high) = ((low - reach).max(f64::MIN), (high + reach).min(f64::MAX));
+                ticks::linear(self.axis, low, high, count)
+            }
             None => Vec::new(),
         };
         let collide = |a: &(f64, String), b: &(f64, String)| {

@@ -53,11 +53,9 @@ fn vertical_ticks(scale: &Scale<'_>, height: f64) -> Vec<(f64, String)> {
 
 /// Which way is better, with an arrow along the reading direction.
 fn arrowed(scale: &Scale<'_>) -> String {
-    if scale.axis.maximise {
-        format!("{} →", scale.hint())
-    } else {
-        format!("← {}", scale.hint())
-    }
+    let note = if scale.is_logarithmic { ", log scale" } else { "" };
+    let (before, after) = if scale.axis.maximise { ("", " →") } else { ("← ", "") };
+    format!("{before}{}{note}{after}", scale.axis.preference())
 }
 
 struct Panel<'a> {
@@ -188,7 +186,8 @@ impl Panel<'_> {
         let (dx, dy) = self.better();
         let sides = [(dx, dy), (dx, 0.0), (0.0, dy), (-dx, dy), (-dx, -dy), (-dx, 0.0), (dx, -dy)];
         let bounds = Rect { top: self.frame.top - 8.0, ..self.frame };
-        Space::new(bounds, self.tier(0).into_iter()).label(svg, named.collect(), &sides, most);
+        let dots = (0..SHADES.len()).flat_map(|tier| thinned(self.tier(tier), MOST_DOTS));
+        Space::new(bounds, dots).label(svg, named.collect(), &sides, most);
     }
 }
 
