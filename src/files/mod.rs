@@ -73,6 +73,12 @@ impl Files {
         self.counters.read.fetch_add(bytes as u64, Relaxed);
     }
 
+    /// Counts what another handle has read and written so far.
+    pub(crate) fn count_as(&self, other: &Self) {
+        self.counters.read.fetch_add(other.counters.read.load(Relaxed), Relaxed);
+        self.counters.written.fetch_add(other.counters.written.load(Relaxed), Relaxed);
+    }
+
     fn count_written(&self, bytes: usize) {
         self.counters.written.fetch_add(bytes as u64, Relaxed);
     }

@@ -4,4 +4,4 @@ mod parse;
 mod predicate;
 
 pub(crate) use parse::{Comparison, Condition, Cursor, parse};
-pub(crate) use predicate::Predicate;
+pub(crate) use predicate::{Predicate, bare_number};

@@ -176,12 +176,17 @@ fn extents_of_list(places: &[Floor], wanted: bool) -> Vec<Extent> {
     edges.windows(2).filter_map(|pair| extent(pair[0] + 1, pair[1] - 1)).collect()
 }
 
+/// A written number without its currency or percent sign.
+pub(crate) fn bare_number(text: &str) -> &str {
+    text.trim().trim_start_matches(['$', '€', '£', '¥']).trim_end_matches('%')
+}
+
 /// Where a written value falls among the keys of a column.
 fn locate(field: &Field, text: &str) -> Result<Floor> {
     use ColumnType::{
         Boolean, Date, Empty, Float, Float32, Integer, Text, Time, Timestamp, Unsigned,
     };
-    let number = text.trim().trim_start_matches(['$', '€', '£', '¥']).trim_end_matches('%');
+    let number = bare_number(text);
     let exactly = |key: u64| Floor { value: key.into(), exact: true };
     let signed = |floor: Floor| Floor { value: floor.value.saturating_add(1 << 63), ..floor };
     let in_units = |nanos: i128, unit: i128| {

@@ -127,7 +127,11 @@ impl<'a> Collector<'a> {
     /// Brings the sieve up to date with all that was offered, tuning it for rows like `sample`.
     pub(crate) fn merge(&self, sample: &[Strip<'_, u64>]) -> Result<()> {
         let mut kept = lock(&self.kept);
-        if self.rule.keep == Keep::Layers(u32::MAX) || lock(&self.waiting).ids.is_empty() {
+        let waiting = lock(&self.waiting).ids.len();
+        // A large front is not sifted again for a few new points.
+        let worthwhile = waiting > kept.len() / 8
+            || kept.len() <= 8 * LEAST_WAITING && waiting + sample[0].values.len() > 0;
+        if !worthwhile || self.rule.keep == Keep::Layers(u32::MAX) {
             return Ok(());
         }
         self.merge_into(&mut kept, sample)
@@ -185,11 +189,7 @@ fn sift_together(
 }
 
 fn gather(strips: &[Strip<'_, u64>], rows: &[u32]) -> Points {
-    let mut keys = Vec::with_capacity(rows.len() * strips.len());
-    for &row in rows {
-        keys.extend(strips.iter().map(|strip| strip.get(row as usize)));
-    }
-    Points::from_keys(strips.len(), keys)
+    Points::gather(strips, rows.iter().map(|&row| row as usize))
 }
 
 #[cfg(test)]

@@ -21,4 +21,4 @@ pub(crate) use points::{MAX_DIMENSIONS, Points, dominates, ranks};
 pub(crate) use sieve::Sieve;
 pub(crate) use sift::{Classes, Ids, Keep, Rule, sift};
 pub(crate) use simd::instruction_set;
-pub(crate) use subspaces::Subspaces;
+pub(crate) use subspaces::{Subspaces, set_bits};

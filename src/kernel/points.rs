@@ -1,5 +1,7 @@
 //! Points, and the definition of dominance.
 
+use super::Strip;
+
 /// The most keys that a point may have.
 pub(crate) const MAX_DIMENSIONS: usize = 136;
 
@@ -42,6 +44,16 @@ impl Points {
         let rows = 0..columns[0].len();
         let keys = rows.flat_map(|row| columns.iter().map(move |column| column[row]));
         Self::from_keys(columns.len(), keys.collect())
+    }
+
+    /// The points of some rows of a strip per dimension.
+    pub(crate) fn gather(
+        strips: &[Strip<'_, u64>],
+        rows: impl ExactSizeIterator<Item = usize>,
+    ) -> Self {
+        let mut keys = Vec::with_capacity(rows.len() * strips.len());
+        rows.for_each(|row| keys.extend(strips.iter().map(|strip| strip.get(row))));
+        Self::from_keys(strips.len(), keys)
     }
 
     pub(crate) fn dimensions(&self) -> usize {

@@ -130,6 +130,18 @@ impl Classes {
         self.ids.len()
     }
 
+    /// Every id with its class, ascending.
+    pub(crate) fn members(&self) -> (Vec<u64>, Vec<u32>) {
+        let pairs = self
+            .ids
+            .iter()
+            .zip(0..)
+            .flat_map(|(ids, class)| ids.as_slice().iter().map(move |&id| (id, class)));
+        let mut pairs: Vec<(u64, u32)> = pairs.collect();
+        pairs.sort_unstable_by_key(|&(id, _)| id);
+        pairs.into_iter().unzip()
+    }
+
     /// Merges equal points, and drops nothing.
     pub(crate) fn of(points: &Points, mut ids: Vec<Ids>) -> Self {
         let mut order: Vec<(u64, usize)> = points.column(0).zip(0..).collect();

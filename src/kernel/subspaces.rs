@@ -32,6 +32,20 @@ const SUBSETS: [u64; 64] = {
     subsets
 };
 
+/// The places of the set bits of at least one word, ascending.
+pub(crate) fn set_bits(words: impl AsRef<[u64]>) -> impl Iterator<Item = u32> {
+    let (mut word, mut bits) = (0, words.as_ref()[0]);
+    std::iter::from_fn(move || {
+        while bits == 0 {
+            word += 1;
+            bits = *words.as_ref().get(word)?;
+        }
+        let bit = bits.trailing_zeros();
+        bits &= bits - 1;
+        Some(64 * word as u32 + bit)
+    })
+}
+
 /// A set of subspaces: a bit for each mask of dimensions.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Subspaces<W = Vec<u64>>(pub W);
@@ -44,16 +58,7 @@ impl<W: AsRef<[u64]>> Subspaces<W> {
 
     /// The members, ascending.
     pub(crate) fn into_members(self) -> impl Iterator<Item = u32> {
-        let (mut word, mut bits) = (0, self.0.as_ref()[0]);
-        std::iter::from_fn(move || {
-            while bits == 0 {
-                word += 1;
-                bits = *self.0.as_ref().get(word)?;
-            }
-            let bit = bits.trailing_zeros();
-            bits &= bits - 1;
-            Some(64 * word as u32 + bit)
-        })
+        set_bits(self.0)
     }
 
     /// The members that do not come from another member by adding one dimension.

@@ -40,6 +40,14 @@ impl Context {
         }
     }
 
+    /// A context that starts from this one's counts and notices, and keeps its own from there.
+    pub(crate) fn fork(&self, resources: &Resources) -> Self {
+        let fork = Self::new(resources);
+        fork.files.count_as(&self.files);
+        *lock(&fork.notices) = self.notices();
+        fork
+    }
+
     /// The context of one of `tasks` that run side by side and share the threads and memory.
     pub(crate) fn share(&self, tasks: usize) -> Self {
         let tasks = tasks.clamp(1, self.threads);

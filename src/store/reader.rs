@@ -36,14 +36,16 @@ impl<'a> Reader<'a> {
         Self { snapshot, manifest, segments: segments.collect() }
     }
 
+    pub(crate) fn segment_at(&self, position: usize) -> &SegmentReader<'a> {
+        &self.segments[self.segments.partition_point(|segment| segment.start <= position) - 1]
+    }
+
     /// One column at any positions.
     pub(crate) fn take(&self, column: usize, positions: &[u32]) -> Result<Column> {
-        let segment = |&position: &u32| {
-            self.segments.partition_point(|segment| segment.start <= position as usize) - 1
-        };
+        let segment = |&position: &u32| self.segment_at(position as usize);
         let mut taken = Column::with_capacity(self.manifest.columns[column].kind, positions.len());
-        for run in positions.chunk_by(|a, b| segment(a) == segment(b)) {
-            let segment = &self.segments[segment(&run[0])];
+        for run in positions.chunk_by(|a, b| segment(a).start == segment(b).start) {
+            let segment = segment(&run[0]);
             taken.extend(
                 &segment
                     .take(column, run.iter().map(|&position| position as usize - segment.start))?,

@@ -55,6 +55,11 @@ impl ColumnType {
         matches!(self, Float32 | Float)
     }
 
+    /// Whether a key of this type is anything but an infinity.
+    pub(crate) fn is_finite(self, key: u64) -> bool {
+        !self.is_float() || key::to_f64(key).is_finite()
+    }
+
     /// The value behind a key of this type.
     pub(crate) fn value(self, key: u64) -> Value<'static> {
         let signed = key::to_i64(key);

@@ -1,7 +1,7 @@
 //! Summing up a column as it goes by, when it is written and again when it is verified.
 
 use crate::store::manifest::Summary;
-use crate::value::{Column, ColumnType, Extent, key};
+use crate::value::{Column, ColumnType, Extent};
 use foldhash::HashSet;
 
 /// A column's distinct values are recorded while there are at most this many, this long.
@@ -55,7 +55,7 @@ impl Tally {
                 None => Extent::of(values.keys()[start..end].iter().copied()),
                 Some(_) => Extent::of(present()),
             };
-            let is_finite = |&key: &u64| !self.kind.is_float() || key::to_f64(key).is_finite();
+            let is_finite = |&key: &u64| self.kind.is_finite(key);
             let all_finite =
                 extent.is_none_or(|extent| is_finite(&extent.low) && is_finite(&extent.high));
             let finite = if all_finite { extent } else { Extent::of(present().filter(is_finite)) };

@@ -1,0 +1,223 @@
+//! One query's way into a table, whether that is files or a store.
+
+use super::plan::Plan;
+use super::{Sink, Spec, presorted, streaming};
+use crate::input::{Pass, Request, Source};
+use crate::kernel::{Classes, Collector, Points, Rule};
+use crate::runtime::{Context, into_inner, lock};
+use crate::store::{Reader, Snapshot};
+use crate::value::{Batch, Column, Extent, Schema};
+use crate::{Error, Result, units};
+use std::sync::Mutex;
+
+pub(crate) enum Data {
+    Stream(Box<dyn Source>),
+    Store(Snapshot),
+}
+
+impl Data {
+    pub(crate) fn schema(&self) -> Schema {
+        match self {
+            Self::Stream(source) => source.schema(),
+            Self::Store(snapshot) => snapshot.manifest.schema(),
+        }
+    }
+}
+
+/// The rows that a scan dealt with.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Scanned {
+    pub total: u64,
+    pub read: u64,
+    /// Left out for a missing criterion.
+    pub skipped: u64,
+    /// Whether unread rows may have been too.
+    pub skipped_more: bool,
+}
+
+enum Way<'a> {
+    /// A row's id is its number.
+    Stream(&'a dyn Source),
+    /// A row's id is its number above its position.
+    Store(Reader<'a>),
+}
+
+pub(crate) struct Access<'a> {
+    data: &'a Data,
+    way: Way<'a>,
+    pub context: &'a Context,
+}
+
+impl<'a> Access<'a> {
+    pub(crate) fn new(data: &'a Data, context: &'a Context) -> Self {
+        let way = match data {
+            Data::Stream(source) => Way::Stream(&**source),
+            Data::Store(snapshot) => Way::Store(Reader::new(snapshot, &context.files)),
+        };
+        Self { data, way, context }
+    }
+
+    /// The columns as they are known now. A scan may widen a file's types.
+    pub(crate) fn schema(&self) -> Schema {
+        self.data.schema()
+    }
+
+    /// Feeds the table to a sink that `start` makes, given the points' dimensions. If a type widens
+    /// on the way, it starts again with a new sink.
+    pub(crate) fn scan<S: Sink>(
+        &self,
+        spec: &Spec,
+        start: impl Fn(usize) -> Result<S>,
+    ) -> Result<(S, Scanned)> {
+        if let Way::Stream(source) = self.way {
+            source.settle(&spec.columns(), self.context)?;
+        }
+        loop {
+            let plan = Plan::new(spec, self.schema())?;
+            let sink = start(plan.dimensions())?;
+            let scanned = match &self.way {
+                Way::Stream(source) => streaming::scan(*source, &plan, &sink, self.context),
+                Way::Store(reader) => presorted::scan(reader, &plan, &sink, self.context).map(Some),
+            };
+            match (scanned, plan.take_flaw()) {
+                (Err(_), Some((id, flaw))) => {
+                    return Err(Error::input(format!("{}: {flaw}", self.locate(id))));
+                }
+                (scanned, _) => {
+                    if let Some(scanned) = scanned? {
+                        return Ok((sink, scanned));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Phase 1: the rows that a rule keeps. The user is told of rows that were skipped.
+    pub(crate) fn candidates(&self, spec: &Spec, rule: Rule) -> Result<(Classes, Scanned)> {
+        let is_partitioned = !spec.partition.columns().is_empty();
+        let (collector, scanned) = self.scan(spec, |dimensions| {
+            let rule = Rule { partition: is_partitioned.then(|| dimensions - 2), ..rule };
+            Ok(Collector::new(dimensions, rule, self.context))
+        })?;
+        self.note_skipped(scanned);
+        Ok((collector.finish()?, scanned))
+    }
+
+    pub(crate) fn note_skipped(&self, scanned: Scanned) {
+        if scanned.skipped > 0 {
+            let (bound, rows) = (
+                if scanned.skipped_more { "at least " } else { "" },
+                units::counted(scanned.skipped, "row"),
+            );
+            self.context.notice(format!(
+                "{bound}{rows} skipped for a missing criterion; --missing worst keeps such rows"
+            ));
+        }
+    }
+
+    pub(crate) fn number(&self, id: u64) -> u64 {
+        match self.way {
+            Way::Stream(_) => id,
+            Way::Store(_) => id >> 32,
+        }
+    }
+
+    /// The id of the row with a number that the table has.
+    pub(crate) fn id(&self, number: u64) -> Result<u64> {
+        let Way::Store(reader) = &self.way else { return Ok(number) };
+        let position = reader.position(number)?;
+        let missing =
+            || Error::damaged(&reader.snapshot.path, format_args!("row {number} is not in it"));
+        Ok(number << 32 | position.ok_or_else(missing)? as u64)
+    }
+
+    /// The id of the row at a place in the table's own order, from zero.
+    pub(crate) fn id_at(&self, position: u64) -> Result<u64> {
+        let Way::Store(reader) = &self.way else { return Ok(position + 1) };
+        let segment = reader.segment_at(position as usize);
+        segment.id(position as usize - segment.start)
+    }
+
+    fn locate(&self, id: u64) -> String {
+        match &self.way {
+            Way::Stream(source) => source.locate(id, self.context),
+            Way::Store(reader) => {
+                format!("{}, row {}", reader.snapshot.path.display(), self.number(id))
+            }
+        }
+    }
+
+    /// Some columns, perhaps repeated, of the rows with ascending `ids`.
+    pub(crate) fn fetch(&self, ids: &[u64], columns: &[usize]) -> Result<Vec<Column>> {
+        let bytes = ids.len().saturating_mul(8 * columns.len());
+        self.context.require_memory(
+            bytes,
+            "the answer's rows",
+            "--select fewer columns, or use --format ids",
+        )?;
+        match &self.way {
+            _ if columns.is_empty() => Ok(Vec::new()),
+            Way::Stream(source) => {
+                let mut distinct = columns.to_vec();
+                distinct.sort_unstable();
+                distinct.dedup();
+                let fetched = source.fetch(ids, &distinct, self.context)?;
+                let slot = |column: &usize| distinct.partition_point(|other| other < column);
+                Ok(if distinct == columns {
+                    fetched
+                } else {
+                    columns.iter().map(|c| fetched[slot(c)].clone()).collect()
+                })
+            }
+            Way::Store(reader) => {
+                let positions: Vec<u32> = ids.iter().map(|&id| id as u32).collect();
+                self.context.map_each(columns, |&column| reader.take(column, &positions))
+            }
+        }
+    }
+
+    /// The points of those of the rows with ascending `ids` that take part, and their ids.
+    pub(crate) fn points(&self, spec: &Spec, ids: &[u64]) -> Result<(Points, Vec<u64>)> {
+        let columns = self.fetch(ids, &spec.columns())?;
+        let plan = Plan::new(spec, self.schema())?;
+        let prepared = plan.prepare(&columns).map_err(|flaw| {
+            Error::input(format!("{}: {}", self.locate(ids[flaw.row]), flaw.message))
+        })?;
+        Ok((
+            prepared.points(),
+            (0..prepared.len() as u32).map(|index| ids[prepared.row(index) as usize]).collect(),
+        ))
+    }
+
+    /// The extent of each column's finite keys over the whole table. Files are read again for it.
+    pub(crate) fn extents(&self, columns: &[usize]) -> Result<Vec<Option<Extent>>> {
+        let source = match &self.way {
+            Way::Stream(source) => source,
+            Way::Store(reader) => {
+                return Ok(columns
+                    .iter()
+                    .map(|&column| reader.manifest.extent(column, true))
+                    .collect());
+            }
+        };
+        loop {
+            let extents = Mutex::new(vec![None; columns.len()]);
+            let visit = |batch: &Batch| {
+                let finite = |values: &Column| {
+                    Extent::of(values.present_keys().filter(|&key| values.kind().is_finite(key)))
+                };
+                let own: Vec<_> = batch.columns.iter().map(finite).collect();
+                lock(&extents)
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(all, own)| *all = Extent::union(*all, own));
+                Ok(Vec::new())
+            };
+            if source.scan(&Request { columns, may_matter: None }, self.context, &visit)?
+                != Pass::Widened
+            {
+                return Ok(into_inner(extents));
+            }
+        }
+    }
+}

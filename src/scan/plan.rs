@@ -1,0 +1,303 @@
+//! A spec bound to column types: it turns batches of rows into points.
+//!
+//! A point has a key per criterion. Under `Missing::Worst` a missing value gets the worst key, which
+//! an integer can have too, so a further dimension tells those two apart. A partition adds a part's
+//! number and its inverse, so that no point is at most one of another part.
+
+use super::numbering::{Numbering, Places};
+use super::{Criterion, Missing, Partition, Sink, Spec};
+use crate::filter::{Condition, Predicate};
+use crate::kernel::{Points, Sieve, Strip};
+use crate::runtime::lock;
+use crate::value::{Column, Extent, Schema, listed};
+use crate::{Error, Result};
+use std::borrow::Cow;
+use std::sync::Mutex;
+
+/// A criterion, and the slot of its column among those read.
+pub(super) struct Axis {
+    pub criterion: Criterion,
+    pub slot: usize,
+    pub levels: Option<Places>,
+}
+
+impl Axis {
+    /// XOR with this makes smaller better.
+    pub(super) fn flip(&self) -> u64 {
+        if self.criterion.maximise { u64::MAX } else { 0 }
+    }
+
+    /// The best key within an extent of the column's own keys.
+    pub(super) fn best(&self, extent: Option<Extent>) -> u64 {
+        match (&self.levels, extent) {
+            (Some(levels), _) if self.criterion.maximise => !levels.highest(),
+            (None, Some(extent)) => {
+                if self.criterion.maximise {
+                    !extent.high
+                } else {
+                    extent.low
+                }
+            }
+            _ => 0,
+        }
+    }
+}
+
+enum Parts {
+    Whole,
+    By(Vec<usize>, Numbering),
+    Named(usize, Places),
+}
+
+/// A row that cannot be ranked, and why.
+pub(super) struct Flaw {
+    pub row: usize,
+    pub message: String,
+}
+
+pub(super) struct Plan<'a> {
+    pub spec: &'a Spec,
+    pub schema: Schema,
+    /// The table's column in each slot.
+    pub columns: Vec<usize>,
+    pub axes: Vec<Axis>,
+    pub predicate: Option<Predicate>,
+    /// The slots that get a dimension for being missing.
+    flagged: Vec<usize>,
+    parts: Parts,
+    /// The earliest row that ended the scan, by its id.
+    flaw: Mutex<Option<(u64, String)>>,
+}
+
+/// The rows of a batch that take part, as a column of keys per dimension.
+pub(super) struct Prepared<'a> {
+    /// Which rows they are, unless they are all.
+    rows: Option<Vec<u32>>,
+    keys: Vec<(Cow<'a, [u64]>, u64)>,
+    /// The rows that were left out for a missing criterion alone.
+    pub skipped: u64,
+}
+
+impl Prepared<'_> {
+    pub(super) fn strips(&self) -> Vec<Strip<'_, u64>> {
+        self.keys.iter().map(|(values, flip)| Strip { values, flip: *flip }).collect()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.keys[0].0.len()
+    }
+
+    /// The batch's row for one of these.
+    pub(super) fn row(&self, index: u32) -> u32 {
+        self.rows.as_ref().map_or(index, |rows| rows[index as usize])
+    }
+
+    pub(super) fn points(&self) -> Points {
+        Points::gather(&self.strips(), 0..self.len())
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(spec: &'a Spec, schema: Schema) -> Result<Self> {
+        let columns = spec.columns();
+        let slot = |column: usize| columns.partition_point(|&other| other < column);
+        let axis = |&criterion: &Criterion| {
+            let (field, levels) = (&schema.fields[criterion.column], spec.levels(criterion.column));
+            if levels.is_none() {
+                let remedy = format!(
+                    "to rank text, list its values as in --order '{}=low,middle,high'",
+                    field.name
+                );
+                field.require_orderable("be a criterion").map_err(|error| error.and(&remedy))?;
+            }
+            Ok(Axis { criterion, slot: slot(criterion.column), levels: levels.map(Places::new) })
+        };
+        let axes: Vec<Axis> = spec.criteria.iter().map(axis).collect::<Result<_>>()?;
+        let binder = |column: usize| (slot(column), &schema.fields[column], spec.levels(column));
+        let predicate = match &spec.conditions[..] {
+            [] => None,
+            [only] => Some(Predicate::bind(only, &binder)?),
+            all => Some(Predicate::bind(&Condition::All(all.to_vec()), &binder)?),
+        };
+        // No float has the worst key, but an order's lowest level does when it is maximised.
+        let can_tie = |axis: &&Axis| {
+            axis.levels.is_some() || !schema.fields[axis.criterion.column].kind.is_float()
+        };
+        let flagged =
+            axes.iter().filter(|_| spec.missing == Missing::Worst && !spec.loose).filter(can_tie);
+        let flagged = flagged.map(|axis| axis.slot).collect();
+        let parts = match &spec.partition {
+            Partition::Whole => Parts::Whole,
+            Partition::By(by) => {
+                Parts::By(by.iter().map(|&column| slot(column)).collect(), Numbering::default())
+            }
+            Partition::Named(column, names) => Parts::Named(slot(*column), Places::new(names)),
+        };
+        Ok(Self { spec, schema, columns, axes, predicate, flagged, parts, flaw: Mutex::default() })
+    }
+
+    pub(super) fn dimensions(&self) -> usize {
+        self.axes.len() + self.flagged.len() + if self.is_partitioned() { 2 } else { 0 }
+    }
+
+    pub(super) fn is_partitioned(&self) -> bool {
+        !matches!(self.parts, Parts::Whole)
+    }
+
+    /// The number of parts that are known to be wanted.
+    pub(super) fn parts(&self) -> u64 {
+        match &self.parts {
+            Parts::Whole => 1,
+            Parts::By(_, numbering) => numbering.len(),
+            Parts::Named(_, places) => places.highest() + 1,
+        }
+    }
+
+    /// Whether a row could be wanted whose keys lie within each slot's extent.
+    pub(super) fn may_match(&self, known: &dyn Fn(usize) -> Option<Extent>) -> bool {
+        self.predicate.as_ref().is_none_or(|predicate| predicate.may_match(known))
+    }
+
+    /// The best point that a row of the first part could have, given each slot's extent.
+    pub(super) fn best_point(&self, known: &dyn Fn(usize) -> Option<Extent>) -> Vec<u64> {
+        let mut point: Vec<u64> =
+            self.axes.iter().map(|axis| axis.best(known(axis.slot))).collect();
+        point.resize(self.axes.len() + self.flagged.len(), 0);
+        point.extend(self.is_partitioned().then_some([0, u64::MAX]).into_iter().flatten());
+        point
+    }
+
+    /// Whether the sieve rejects a point, and so every worse one, in each part known so far.
+    pub(super) fn rejects_in_every_part(&self, sieve: &Sieve, mut point: Vec<u64>) -> bool {
+        (0..self.parts()).all(|part| {
+            if let (true, [.., number, inverse]) = (self.is_partitioned(), &mut point[..]) {
+                (*number, *inverse) = (part, !part);
+            }
+            sieve.rejects(&point)
+        })
+    }
+
+    /// Hands a batch's points to the sink. Returns the rows that it holds, and how many were skipped.
+    pub(super) fn feed(
+        &self,
+        columns: &[Column],
+        ids: &dyn Fn(u32) -> Result<u64>,
+        sink: &dyn Sink,
+    ) -> Result<(Vec<u32>, u64)> {
+        let prepared = self.prepare_or_note(columns, ids)?;
+        let mut held = sink.offer(&prepared.strips(), &|index| ids(prepared.row(index)))?;
+        held.iter_mut().for_each(|index| *index = prepared.row(*index));
+        Ok((held, prepared.skipped))
+    }
+
+    /// As [`Self::prepare`], keeping a flaw for [`Self::take_flaw`], as its place takes time to find.
+    pub(super) fn prepare_or_note<'c>(
+        &self,
+        columns: &'c [Column],
+        ids: &dyn Fn(u32) -> Result<u64>,
+    ) -> Result<Prepared<'c>> {
+        self.prepare(columns).or_else(|Flaw { row, message }| {
+            let (id, mut earliest) = (ids(row as u32)?, lock(&self.flaw));
+            if earliest.as_ref().is_none_or(|(other, _)| id < *other) {
+                *earliest = Some((id, message.clone()));
+            }
+            Err(Error::input(message))
+        })
+    }
+
+    pub(super) fn take_flaw(&self) -> Option<(u64, String)> {
+        lock(&self.flaw).take()
+    }
+
+    /// The points of the rows that take part, given a column for each slot.
+    pub(super) fn prepare<'c>(&self, columns: &'c [Column]) -> Result<Prepared<'c>, Flaw> {
+        let total = columns[0].len();
+        let wanted = |&row: &u32| {
+            self.predicate.as_ref().is_none_or(|predicate| predicate.matches(columns, row as usize))
+                && !matches!(&self.parts, Parts::Named(slot, places) if places.of(columns[*slot].value(row as usize)).is_none())
+        };
+        let is_selective = self.predicate.is_some() || matches!(self.parts, Parts::Named(..));
+        let mut rows: Option<Vec<u32>> =
+            is_selective.then(|| (0..total as u32).filter(wanted).collect());
+        let mut skipped = 0;
+        let gappy: Vec<&Axis> =
+            self.axes.iter().filter(|axis| columns[axis.slot].missing().is_some()).collect();
+        if self.spec.missing != Missing::Worst && !gappy.is_empty() {
+            let rows = rows.get_or_insert_with(|| (0..total as u32).collect());
+            let gap =
+                |&row: &u32| gappy.iter().find(|axis| columns[axis.slot].is_missing(row as usize));
+            if self.spec.missing == Missing::Error
+                && let Some((row, axis)) =
+                    rows.iter().find_map(|row| Some((*row as usize, gap(row)?)))
+            {
+                let message = format!(
+                    "column {:?} has no value; fill it in, or use --missing skip or --missing worst",
+                    self.name(axis)
+                );
+                return Err(Flaw { row, message });
+            }
+            let before = rows.len();
+            rows.retain(|row| gap(row).is_none());
+            skipped = (before - rows.len()) as u64;
+        }
+        let count = rows.as_ref().map_or(total, Vec::len);
+        let each =
+            || (0..count).map(|index| rows.as_ref().map_or(index, |rows| rows[index] as usize));
+
+        let mut keys = Vec::with_capacity(self.dimensions());
+        for axis in &self.axes {
+            let (column, worst) = (&columns[axis.slot], !axis.flip());
+            let values = match &axis.levels {
+                None if rows.is_none() && column.missing().is_none() => {
+                    Cow::Borrowed(column.keys())
+                }
+                None => each().map(|row| column.key(row).unwrap_or(worst)).collect(),
+                Some(levels) => {
+                    let level = |row| match column.value(row) {
+                        crate::Value::Missing => Ok(worst),
+                        value => levels
+                            .of(value)
+                            .ok_or_else(|| self.unlisted(axis, row, &value.to_string())),
+                    };
+                    each().map(level).collect::<Result<_, _>>()?
+                }
+            };
+            keys.push((values, axis.flip()));
+        }
+        for &slot in &self.flagged {
+            keys.push((each().map(|row| columns[slot].is_missing(row).into()).collect(), 0));
+        }
+        let parts: Option<Vec<u64>> = match &self.parts {
+            Parts::Whole => None,
+            Parts::By(slots, numbering) => Some(
+                numbering
+                    .number(&slots.iter().map(|&slot| &columns[slot]).collect::<Vec<_>>(), each()),
+            ),
+            Parts::Named(slot, places) => {
+                Some(each().filter_map(|row| places.of(columns[*slot].value(row))).collect())
+            }
+        };
+        keys.extend(
+            parts
+                .into_iter()
+                .flat_map(|parts| [(parts.clone().into(), 0), (parts.into(), u64::MAX)]),
+        );
+        Ok(Prepared { rows, keys, skipped })
+    }
+
+    pub(super) fn name(&self, axis: &Axis) -> &str {
+        &self.schema.fields[axis.criterion.column].name
+    }
+
+    fn unlisted(&self, axis: &Axis, row: usize, value: &str) -> Flaw {
+        let levels =
+            self.spec.levels(axis.criterion.column).unwrap_or_default().iter().map(String::as_str);
+        let (name, levels) = (self.name(axis), listed(levels));
+        Flaw {
+            row,
+            message: format!(
+                "{value:?} in column {name:?} is not in its --order ({levels}); add it, or leave it out with --where"
+            ),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! What a scan looks for, in terms of a table's columns.
+
+use crate::filter::Condition;
+
+/// What to do with a row whose criterion is empty or NaN.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Missing {
+    /// Leave the row out, with a notice.
+    #[default]
+    Skip,
+    /// Count the value as worse than any other.
+    Worst,
+    /// Fail, naming the row.
+    Error,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Criterion {
+    pub column: usize,
+    pub maximise: bool,
+}
+
+/// Parts of a table whose rows are never compared with another part's.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Partition {
+    #[default]
+    Whole,
+    /// A part for each combination of values of these columns.
+    By(Vec<usize>),
+    /// A part for each of these values of a column. Other rows are left out.
+    Named(usize, Vec<String>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Spec {
+    pub criteria: Vec<Criterion>,
+    /// Columns whose values are ranked by a list, lowest first.
+    pub orders: Vec<(usize, Vec<String>)>,
+    /// All must hold for a row to take part.
+    pub conditions: Vec<Condition>,
+    pub missing: Missing,
+    pub partition: Partition,
+    /// Lets a missing value tie with the worst key, which saves a dimension per criterion. That is
+    /// sound where a tie only ever keeps more rows.
+    pub loose: bool,
+}
+
+impl Spec {
+    pub(crate) fn levels(&self, column: usize) -> Option<&[String]> {
+        self.orders.iter().find(|(ordered, _)| *ordered == column).map(|(_, levels)| &levels[..])
+    }
+
+    pub(crate) fn criterion_columns(&self) -> Vec<usize> {
+        self.criteria.iter().map(|criterion| criterion.column).collect()
+    }
+
+    /// The columns that a scan reads, ascending.
+    pub(crate) fn columns(&self) -> Vec<usize> {
+        let mut columns = self.criterion_columns();
+        self.conditions.iter().for_each(|condition| condition.columns(&mut columns));
+        columns.extend(self.partition.columns());
+        columns.sort_unstable();
+        columns.dedup();
+        columns
+    }
+}
+
+impl Partition {
+    pub(crate) fn columns(&self) -> &[usize] {
+        match self {
+            Self::Whole => &[],
+            Self::By(columns) => columns,
+            Self::Named(column, _) => std::slice::from_ref(column),
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Scanning files: every row once, but for the parts that their statistics rule out.
+
+use super::plan::Plan;
+use super::{Missing, Partition, Scanned, Sink};
+use crate::Result;
+use crate::input::{Pass, Request, Source};
+use crate::runtime::Context;
+use crate::value::{Batch, Extent};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+/// One pass. It gives nothing if a type had to widen, and the plan with it.
+pub(super) fn scan(
+    source: &dyn Source,
+    plan: &Plan<'_>,
+    sink: &dyn Sink,
+    context: &Context,
+) -> Result<Option<Scanned>> {
+    let (read, skipped, passed_over) =
+        (AtomicU64::new(0), AtomicU64::new(0), AtomicBool::new(false));
+    // Rows that are dominated must still be seen if they could be an error, or a part of their own.
+    let may_pass_over = plan.spec.missing != Missing::Error
+        && plan.axes.iter().all(|axis| axis.levels.is_none())
+        && !matches!(plan.spec.partition, Partition::By(_));
+    let may_matter = |extents: &[Option<Extent>]| {
+        let known = |slot: usize| extents[slot];
+        if !plan.may_match(&known) {
+            return false;
+        }
+        // Once rows are being skipped, their count is worth reading on for.
+        let sieve = sink.sieve().filter(|_| may_pass_over && skipped.load(Relaxed) == 0);
+        let dominated =
+            sieve.is_some_and(|sieve| plan.rejects_in_every_part(&sieve, plan.best_point(&known)));
+        passed_over.fetch_or(dominated, Relaxed);
+        !dominated
+    };
+    let visit = |batch: &Batch| {
+        let (held, gaps) =
+            plan.feed(&batch.columns, &|row| Ok(batch.first_row + u64::from(row)), sink)?;
+        read.fetch_add(batch.rows as u64, Relaxed);
+        skipped.fetch_add(gaps, Relaxed);
+        Ok(held)
+    };
+    let request = Request { columns: &plan.columns, may_matter: Some(&may_matter) };
+    let Pass::Complete { rows } = source.scan(&request, context, &visit)? else { return Ok(None) };
+    Ok(Some(Scanned {
+        total: rows,
+        read: read.into_inner(),
+        skipped: skipped.into_inner(),
+        skipped_more: passed_over.into_inner(),
+    }))
+}
