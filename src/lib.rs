@@ -3,6 +3,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod baselines;
+mod cli;
 mod combos;
 mod cube;
 mod error;
@@ -13,15 +14,25 @@ mod input;
 mod kernel;
 mod output;
 mod parse;
+mod query;
 mod random;
 mod runtime;
+mod scan;
 mod sort;
 mod store;
 mod subsets;
 mod units;
 mod value;
 
+#[doc(hidden)]
+pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
-pub use input::ReadOptions;
+pub use input::{ReadOptions, array::ArrayColumn};
+pub use query::{
+    ColumnInfo, ComboSearch, Combos, Count, Cube, Dominator, Explanation, Family, Groups, Ingest,
+    Query, Report, Rows, Sets, Signature, Skyline, Store, StoreInfo, Subspace, Swap, Table,
+    Verdict,
+};
 pub use runtime::{Progress, Resources};
+pub use scan::Missing;
 pub use value::{ColumnType, Field, Value};

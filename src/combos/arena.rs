@@ -14,7 +14,7 @@ pub(super) const EMPTY: Node = 0;
 /// Every set of one family joined with every set of another.
 pub(super) type Pair = (Node, Node);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Family {
     /// Any `copies` of a class of equal rows.
     Copies { class: u32, copies: usize },
@@ -22,7 +22,7 @@ enum Family {
     Pairs(Range<usize>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Arena {
     width: usize,
     /// The rows of each class, ascending.
@@ -37,6 +37,17 @@ impl Arena {
     pub(super) fn new(empty: Vec<i128>) -> Self {
         let families = vec![Family::Copies { class: 0, copies: 0 }];
         Self { width: empty.len(), classes: Vec::new(), families, values: empty, pairs: Vec::new() }
+    }
+
+    /// A copy that can count and list the sets, but has no values.
+    pub(super) fn outline(&self) -> Self {
+        let Self { classes, families, pairs, .. } = self;
+        Self {
+            classes: classes.clone(),
+            families: families.clone(),
+            pairs: pairs.clone(),
+            ..Self::default()
+        }
     }
 
     pub(super) fn bytes(&self) -> usize {

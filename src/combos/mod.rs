@@ -11,7 +11,7 @@ mod solution;
 
 pub(crate) use problem::{Fold, Problem, Quota};
 pub(crate) use search::Search;
-pub(crate) use solution::Solution;
+pub(crate) use solution::{Front, Solution};
 
 #[cfg(test)]
 pub(crate) mod tests;

@@ -47,7 +47,7 @@ struct Category {
 
 /// A front that is worked out once and kept.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Front {
+enum Stage {
     /// Sets from one category, with their last class as one more measure.
     Level { category: usize, rows: usize },
     /// Sets from one category.
@@ -58,14 +58,14 @@ enum Front {
 
 /// Finds the combos of each size in turn, reusing the smaller sizes' fronts.
 pub(crate) struct Search {
-    problem: Arc<Problem>,
+    pub(super) problem: Arc<Problem>,
     rule: Rule,
     pub(super) arena: Arena,
     classes: Vec<Class>,
     categories: Vec<Category>,
     /// For each capped measure, the sums of its smallest values and of its largest, by count.
     extremes: Vec<[Vec<i128>; 2]>,
-    fronts: HashMap<Front, Arc<[Node]>>,
+    fronts: HashMap<Stage, Arc<[Node]>>,
 }
 
 impl Search {
@@ -107,10 +107,6 @@ impl Search {
         (0..search.problem.quotas.len())
             .try_for_each(|category| search.add_category(category, context))?;
         Ok(search)
-    }
-
-    pub(crate) fn problem(&self) -> &Arc<Problem> {
-        &self.problem
     }
 
     fn add_category(&mut self, category: usize, context: &Context) -> Result<()> {
@@ -207,32 +203,32 @@ impl Search {
         }
     }
 
-    fn front(&mut self, front: Front, context: &Context) -> Result<Arc<[Node]>> {
+    fn front(&mut self, front: Stage, context: &Context) -> Result<Arc<[Node]>> {
         if let Some(nodes) = self.fronts.get(&front) {
             return Ok(nodes.clone());
         }
-        let (Front::Level { category, rows }
-        | Front::Whole { category, rows }
-        | Front::Through { category, rows }) = front;
-        let ordered = matches!(front, Front::Level { .. }).then_some(category);
+        let (Stage::Level { category, rows }
+        | Stage::Whole { category, rows }
+        | Stage::Through { category, rows }) = front;
+        let ordered = matches!(front, Stage::Level { .. }).then_some(category);
         let mut windows = self.windows(rows, self.problem.sizes.clone(), ordered);
         // A raised sum counts on the rest of the combo being added as it is, so only the left side
         // of a join may be raised.
-        if category > 0 && !matches!(front, Front::Through { .. }) {
+        if category > 0 && !matches!(front, Stage::Through { .. }) {
             let sums = windows.iter_mut().filter(|window| window.fold == Fold::Sum);
             sums.for_each(|window| window.enough = i128::MIN);
         }
         let goal = Goal { windows, rule: self.rule };
         let Category { least, most, .. } = self.categories[category];
         let nodes: Arc<[Node]> = match front {
-            Front::Through { category: 0, .. } => {
-                self.front(Front::Whole { category, rows }, context)?
+            Stage::Through { category: 0, .. } => {
+                self.front(Stage::Whole { category, rows }, context)?
             }
-            Front::Through { .. } => self.through(category, rows, &goal, context)?.into(),
-            Front::Whole { .. } if !(least..=most).contains(&rows) => [].into(),
+            Stage::Through { .. } => self.through(category, rows, &goal, context)?.into(),
+            Stage::Whole { .. } if !(least..=most).contains(&rows) => [].into(),
             _ if rows == 0 => [EMPTY].into(),
-            Front::Whole { .. } => self.whole(category, rows, &goal, context)?.into(),
-            Front::Level { .. } => self.extend(category, rows, &goal, context)?.into(),
+            Stage::Whole { .. } => self.whole(category, rows, &goal, context)?.into(),
+            Stage::Level { .. } => self.extend(category, rows, &goal, context)?.into(),
         };
         self.fronts.insert(front, nodes.clone());
         Ok(nodes)
@@ -249,7 +245,7 @@ impl Search {
         if rows >= self.categories[category].most {
             return self.extend(category, rows, goal, context);
         }
-        let level = self.front(Front::Level { category, rows }, context)?;
+        let level = self.front(Stage::Level { category, rows }, context)?;
         let part = Part { left: &[EMPTY], right: &level, partners: None };
         join(&mut self.arena, vec![part], goal, context)
     }
@@ -266,9 +262,9 @@ impl Search {
         let mut fronts = Vec::new();
         for own in least..=most.min(rows) {
             let earlier =
-                self.front(Front::Through { category: category - 1, rows: rows - own }, context)?;
+                self.front(Stage::Through { category: category - 1, rows: rows - own }, context)?;
             if !earlier.is_empty() {
-                fronts.push((earlier, self.front(Front::Whole { category, rows: own }, context)?));
+                fronts.push((earlier, self.front(Stage::Whole { category, rows: own }, context)?));
             }
         }
         let parts = fronts.iter().map(|(left, right)| Part { left, right, partners: None });
@@ -285,7 +281,7 @@ impl Search {
     ) -> Result<Vec<Node>> {
         let mut levels = Vec::new();
         for rows in 0..rows {
-            levels.push(self.front(Front::Level { category, rows }, context)?);
+            levels.push(self.front(Stage::Level { category, rows }, context)?);
         }
         let classes = &self.classes;
         let parts = self.categories[category].copies.iter().zip(levels.iter().enumerate().rev());

@@ -4,7 +4,7 @@
 //! one, the vectors are found first, and the combos that reach each are then searched for afresh.
 //! Either way the answer does not depend on the algorithm that found the vectors.
 
-use super::arena::Node;
+use super::arena::{Arena, Node};
 use super::{Problem, Search};
 use crate::Result;
 use crate::runtime::Context;
@@ -29,30 +29,42 @@ pub(crate) struct Solution {
     ties: Ties,
 }
 
+/// The solutions for one size.
+#[derive(Debug)]
+pub(crate) struct Front {
+    pub solutions: Vec<Solution>,
+    arena: Arena,
+}
+
 impl Search {
     /// The front for one of the problem's sizes.
-    pub(crate) fn solve(&mut self, size: usize, context: &Context) -> Result<Vec<Solution>> {
+    pub(crate) fn solve(&mut self, size: usize, context: &Context) -> Result<Front> {
         let nodes = self.combos(size, context)?;
         let found = self.arena.first_sets(&nodes);
-        if self.problem().sums() == 0 {
-            return self.adopt(found, context);
+        if self.problem.sums() == 0 {
+            return Front::adopt(&self.problem, found, context);
         }
-        Ok(found
+        let solutions = found
             .into_iter()
             .zip(nodes)
-            .map(|(rows, node)| Solution { rows, ties: Ties::Node(node) })
-            .collect())
+            .map(|(rows, node)| Solution { rows, ties: Ties::Node(node) });
+        Ok(Front { solutions: solutions.collect(), arena: self.arena.outline() })
     }
+}
 
+impl Front {
     /// The front made by combos that another algorithm found, each ascending.
-    pub(crate) fn adopt(&self, combos: Vec<Vec<u32>>, context: &Context) -> Result<Vec<Solution>> {
-        let problem = self.problem();
+    pub(crate) fn adopt(
+        problem: &Problem,
+        combos: Vec<Vec<u32>>,
+        context: &Context,
+    ) -> Result<Self> {
         let mut combos: Vec<_> =
             combos.into_iter().map(|rows| (vector(problem, &rows), rows)).collect();
         combos.sort_unstable();
         let ties: Vec<_> = combos.chunk_by(|a, b| a.0 == b.0).collect();
         let alone = context.share(ties.len());
-        context.map_each(ties, |tied| {
+        let solutions = context.map_each(ties, |tied| {
             let found = &tied[0].1;
             if problem.sums() > 0 {
                 let listed = tied.iter().map(|(_, rows)| rows.clone()).collect();
@@ -64,18 +76,14 @@ impl Search {
                 rows: first.iter().map(|&row| rows[row as usize]).collect(),
                 ties: Ties::Rebuilt,
             })
-        })
+        })?;
+        Ok(Self { solutions, arena: Arena::default() })
     }
 
-    /// The number of combos in all of `front`. See [`Self::list`] for `pool`.
-    pub(crate) fn count(
-        &self,
-        front: &[Solution],
-        pool: &Problem,
-        context: &Context,
-    ) -> Result<BigUint> {
+    /// The number of combos in all. See [`Self::list`] for `pool`.
+    pub(crate) fn count(&self, pool: &Problem, context: &Context) -> Result<BigUint> {
         let (mut nodes, mut total, mut rebuilt) = (Vec::new(), BigUint::ZERO, Vec::new());
-        for solution in front {
+        for solution in &self.solutions {
             match &solution.ties {
                 Ties::Node(node) => nodes.push(*node),
                 Ties::Listed(combos) => total += combos.len(),

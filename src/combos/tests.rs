@@ -79,7 +79,7 @@ fn check(problem: Problem, name: u64) {
     for size in problem.sizes.clone() {
         let front = search.solve(size, &context).unwrap();
         let list = |solution: &Solution| {
-            let all = collect(|visit| search.list(solution, &problem, &context, visit));
+            let all = collect(|visit| front.list(solution, &problem, &context, visit));
             assert!(if problem.sums() > 0 {
                 all[0] == solution.rows
             } else {
@@ -87,10 +87,10 @@ fn check(problem: Problem, name: u64) {
             });
             all
         };
-        let mut found: Vec<_> = front.iter().map(list).collect();
+        let mut found: Vec<_> = front.solutions.iter().map(list).collect();
         found.sort();
         assert_eq!(found, brute_force(&problem, size), "case {name}, size {size}: {problem:?}");
-        let count = search.count(&front, &problem, &context).unwrap();
+        let count = front.count(&problem, &context).unwrap();
         assert_eq!(count, found.concat().len().into(), "case {name}");
     }
 }

@@ -1,7 +1,7 @@
 //! The cube, held as the set of subspaces in whose skyline each point is.
 
 use crate::Result;
-use crate::kernel::{Index, Points, Subspaces};
+use crate::kernel::{Index, Points, Subspaces, set_bits};
 use crate::runtime::Context;
 use std::cmp::Reverse;
 
@@ -17,6 +17,19 @@ pub(crate) fn subspace_order(subspace: &u32) -> impl Ord + use<> {
 pub(crate) struct Membership {
     dimensions: usize,
     sets: Vec<u64>,
+}
+
+/// For each subspace, a bit for each point.
+pub(crate) struct Skylines {
+    words: usize,
+    bits: Vec<u64>,
+}
+
+impl Skylines {
+    pub(crate) fn of(&self, subspace: u32) -> impl Iterator<Item = usize> {
+        set_bits(&self.bits[subspace as usize * self.words..][..self.words])
+            .map(|point| point as usize)
+    }
 }
 
 impl Membership {
@@ -85,6 +98,18 @@ impl Membership {
     /// The points in one subspace's skyline.
     pub(crate) fn skyline(&self, subspace: u32) -> impl Iterator<Item = usize> {
         (0..self.len()).filter(move |&point| self.of(point).contains(subspace))
+    }
+
+    /// The same cube, arranged for reading many skylines.
+    pub(crate) fn transposed(&self) -> Skylines {
+        let words = self.len().div_ceil(64).max(1);
+        let mut bits = vec![0; words << self.dimensions];
+        for point in 0..self.len() {
+            self.of(point).into_members().for_each(|subspace| {
+                bits[subspace as usize * words + point / 64] |= 1 << (point % 64)
+            });
+        }
+        Skylines { words, bits }
     }
 
     /// The total weight of each subspace's skyline, by its mask.

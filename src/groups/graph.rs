@@ -1,7 +1,7 @@
 //! Who dominates whom among the candidates.
 
 use crate::Result;
-use crate::kernel::{Classes, Ids, Index, Points};
+use crate::kernel::{Index, Points};
 use crate::runtime::Context;
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
@@ -44,13 +44,18 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    /// The graph of `points`, each of which has fewer than `size` dominators.
-    pub(crate) fn new(points: &Points, size: usize, context: &Context) -> Result<Self> {
-        let rows = points.len();
-        let classes = Classes::of(points, (0..rows as u64).map(Ids::One).collect());
-        let index = Index::new(&classes.points, None, context)?;
-        let members =
-            |slot| classes.ids[index.original(slot)].as_slice().iter().map(|&id| id as u32);
+    /// The graph of rows with fewer than `size` dominators each, given the distinct points and which
+    /// of them each row is.
+    pub(crate) fn new(
+        points: &Points,
+        of_point: &[u32],
+        size: usize,
+        context: &Context,
+    ) -> Result<Self> {
+        let rows = of_point.len();
+        let equal_rows = Lists::new(points.len(), of_point.iter().copied().zip(0..).collect());
+        let index = Index::new(points, None, context)?;
+        let members = |slot| equal_rows.get(index.original(slot) as u32).iter().copied();
         let pairs = context.map_ranges(index.len(), 4096, |slots| {
             let mut pairs = Vec::new();
             for slot in slots {

@@ -1,7 +1,7 @@
 //! Every way of finding groups, against the definition.
 
 use super::*;
-use crate::kernel::{Points, dominates};
+use crate::kernel::{Classes, Ids, Points, dominates};
 use crate::random::Random;
 use crate::runtime::Context;
 use crate::subsets::{Flow, Visit, for_each_subset};
@@ -43,12 +43,17 @@ pub(crate) fn case(seed: u64) -> (Points, usize) {
     (Points::from_keys(dimensions, keys), 1 + random.below(rows) as usize)
 }
 
+fn graph(points: &Points, size: usize) -> Graph {
+    let classes = Classes::of(points, (0..points.len() as u64).map(Ids::One).collect());
+    Graph::new(&classes.points, &classes.members().1, size, &Context::default()).unwrap()
+}
+
 fn band(seed: u64) -> (Points, Graph) {
     let (points, size) = case(seed);
     let dominators =
         |row: usize| points.iter().filter(|other| dominates(other, points.get(row))).count();
     let band = points.take((0..points.len()).filter(|&row| dominators(row) < size));
-    let graph = Graph::new(&band, size, &Context::default()).unwrap();
+    let graph = graph(&band, size);
     (band, graph)
 }
 
@@ -125,7 +130,7 @@ fn samples_are_distinct_groups_drawn_evenly() {
     let context = Context::default();
     let keys = vec![0, 9, 1, 10, 3, 6, 4, 7, 5, 6, 5, 8, 6, 3, 9, 0, 10, 1, 7, 6];
     let points = Points::from_keys(2, keys);
-    let graph = Graph::new(&points, 4, &context).unwrap();
+    let graph = graph(&points, 4);
     let groups = brute_force(&points, 4);
     let mut seen = BTreeMap::<Vec<u32>, usize>::new();
     for seed in 0..20 * groups.len() as u64 {

@@ -7,7 +7,7 @@ use crate::value::Field;
 /// ```
 /// let options = skysift::ReadOptions::new().delimiter(';').decimal(',').column_type("zip", "text");
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct ReadOptions {
     pub(crate) header: Option<bool>,

@@ -1,0 +1,254 @@
+//! What every query command does before and after it has its answer.
+
+use super::flags::QueryFlags;
+use super::progress::Bar;
+use super::say;
+use crate::output::plot::{self, Axis, Mark};
+use crate::output::{Destination, Format, Sheet};
+use crate::query::Coordinate;
+use crate::{ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files};
+use clap::ArgMatches;
+use std::fmt::Display;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+pub(super) struct Session<'a> {
+    pub table: Table,
+    pub query: Query,
+    pub format: Format,
+    pub out: Destination,
+    flags: &'a QueryFlags,
+    plot: Option<Destination>,
+    bar: Bar,
+    notices_shown: usize,
+    started: Instant,
+    os_bytes_before: Option<u64>,
+}
+
+impl<'a> Session<'a> {
+    /// Opens the table, once the outputs are known to be writable.
+    pub(super) fn open(flags: &'a QueryFlags, matches: &ArgMatches) -> Result<Self> {
+        let query = flags.query(matches)?;
+        let file =
+            |path: &Path| refuse_to_overwrite(path, flags).and_then(|()| Destination::file(path));
+        let named = flags.output.as_deref().filter(|&path| path != Path::new("-"));
+        let out = named.map_or_else(|| Ok(Destination::stdout()), file)?;
+        if let Some(path) = flags
+            .plot
+            .as_ref()
+            .filter(|path| path.extension().is_some_and(|end| !end.eq_ignore_ascii_case("svg")))
+        {
+            return Err(Error::usage(format!(
+                "--plot draws SVG, so {} should end in .svg",
+                path.display()
+            )));
+        }
+        let plot = flags.plot.as_deref().map(file).transpose()?;
+        let usual = if out.is_terminal() { Format::Table } else { Format::Csv };
+        let format = flags.format.or_else(|| named.and_then(Format::of_path)).unwrap_or(usual);
+        if flags.cold
+            && !flags.table.iter().fold(true, |evicted, path| files::evict(path) & evicted)
+            && !flags.run.quiet
+        {
+            say("note: --cold could not evict the table from the page cache");
+        }
+        let (started, os_bytes_before) =
+            (Instant::now(), flags.stats.then(files::os_bytes_read).flatten());
+        let (bar, resources) = Bar::attach(flags.run.resources(), flags.run.quiet);
+        let table = Table::open_with(&flags.table, &flags.read.options(), &resources)?;
+        Ok(Self {
+            table,
+            query,
+            format,
+            out,
+            flags,
+            plot,
+            bar,
+            notices_shown: 0,
+            started,
+            os_bytes_before,
+        })
+    }
+
+    /// The query, sparing it the columns unless they will be printed or name the marks of a plot.
+    pub(super) fn query(&self, prints_columns: bool) -> Result<Query> {
+        if prints_columns && self.format != Format::Ids || self.plots() {
+            return Ok(self.query.clone());
+        }
+        self.query.selection(&self.table.schema())?;
+        Ok(self.query.clone().numbers_only())
+    }
+
+    /// Tells the user something, unless they asked for quiet.
+    pub(super) fn tell(&self, line: &str) {
+        if !self.flags.run.quiet {
+            self.bar.clear();
+            say(line);
+        }
+    }
+
+    /// Shows the notices that are new.
+    pub(super) fn notify(&mut self, report: &Report) {
+        report
+            .notices
+            .iter()
+            .skip(self.notices_shown)
+            .for_each(|notice| self.tell(&format!("note: {notice}")));
+        self.notices_shown = report.notices.len();
+    }
+
+    /// Where the answer goes, with the progress bar out of its way.
+    pub(super) fn output(&mut self) -> &mut Destination {
+        if self.out.is_terminal() {
+            self.bar.stop();
+        }
+        &mut self.out
+    }
+
+    /// A sheet of the given columns. A name that is taken gets a number.
+    pub(super) fn sheet(&mut self, fields: impl IntoIterator<Item = Field>) -> Result<Sheet<'_>> {
+        let (mut fields, mut taken) = (Vec::from_iter(fields), foldhash::HashSet::default());
+        for field in &mut fields {
+            let names = [field.name.clone()]
+                .into_iter()
+                .chain((2..).map(|copy| format!("{}_{copy}", field.name)));
+            field.name = { names }.find(|name| taken.insert(name.clone())).unwrap_or_default();
+        }
+        let (format, raw) = (self.format, self.flags.raw);
+        Sheet::new(self.output(), format, &fields, raw)
+    }
+
+    pub(super) fn plots(&self) -> bool {
+        self.plot.is_some()
+    }
+
+    pub(super) fn draw(&mut self, svg: &str) -> Result<()> {
+        self.plot.as_mut().map_or(Ok(()), |plot| plot.write(svg.as_bytes()))
+    }
+
+    /// Draws an answer's marks over a sample. `describe` gives each mark its tier and its label.
+    pub(super) fn draw_front(
+        &mut self,
+        title: &str,
+        [marks, sample]: &[Vec<Coordinate>; 2],
+        tiers: &[String],
+        joined: bool,
+        describe: impl Fn(usize) -> (u32, Option<String>),
+    ) -> Result<()> {
+        let axis = |c: &Coordinate| Axis {
+            label: c.name.clone(),
+            kind: c.kind,
+            maximise: c.maximise,
+            levels: c.levels.clone(),
+        };
+        let points = |all: &[Coordinate]| -> Vec<Vec<f64>> {
+            (0..all[0].values.len())
+                .map(|row| all.iter().map(|coordinate| coordinate.values[row]).collect())
+                .collect()
+        };
+        let mark = |(index, values)| {
+            let (tier, label) = describe(index);
+            Mark { values, tier, label }
+        };
+        let (axes, marks): (Vec<_>, Vec<_>) = (
+            marks.iter().map(axis).collect(),
+            points(marks).into_iter().enumerate().map(mark).collect(),
+        );
+        self.draw(&plot::front(title, &axes, &marks, &points(sample), tiers, joined))
+    }
+
+    /// Commits the outputs. `results` is the size of the answer.
+    pub(super) fn finish(mut self, report: &Report, results: impl Display) -> Result<()> {
+        self.bar.stop();
+        self.notify(report);
+        self.plot.map_or(Ok(()), Destination::commit)?;
+        self.out.commit()?;
+        if self.flags.stats {
+            let os_bytes =
+                files::os_bytes_read().zip(self.os_bytes_before).map(|(now, before)| now - before);
+            say(&stats(report, results, os_bytes, self.started.elapsed()));
+        }
+        Ok(())
+    }
+}
+
+fn stats(report: &Report, results: impl Display, os_bytes: Option<u64>, total: Duration) -> String {
+    let milliseconds = |time: Duration| format!("{:.3}", time.as_secs_f64() * 1e3);
+    let entries = [
+        ("algorithm", format!("{:?}", report.algorithm)),
+        ("rows_total", report.rows_total.to_string()),
+        ("rows_scanned", report.rows_scanned.to_string()),
+        ("candidates", report.candidates.to_string()),
+        ("results", results.to_string()),
+        ("pages_read", report.pages_read.to_string()),
+        ("pages_written", report.pages_written.to_string()),
+        ("os_bytes_read", os_bytes.map_or("null".into(), |bytes| bytes.to_string())),
+        ("simd", format!("{:?}", report.simd)),
+        ("phase1_ms", milliseconds(report.phase1)),
+        ("phase2_ms", milliseconds(report.phase2)),
+        ("total_ms", milliseconds(total)),
+    ];
+    format!("{{{}}}", entries.map(|(key, value)| format!("{key:?}:{value}")).join(","))
+}
+
+/// An answer must not replace the table that it came from.
+fn refuse_to_overwrite(output: &Path, flags: &QueryFlags) -> Result<()> {
+    let Some(target) = output.canonicalize().ok().filter(|target| target.is_file()) else {
+        return Ok(());
+    };
+    if flags
+        .table
+        .iter()
+        .flat_map(|input| input.canonicalize())
+        .any(|input| target.starts_with(input))
+    {
+        return Err(Error::usage(format!(
+            "{} is part of the table being read; write to another file",
+            output.display()
+        )));
+    }
+    Ok(())
+}
+
+pub(super) fn integer_field(name: &str) -> Field {
+    Field::new(name, ColumnType::Integer)
+}
+
+/// The headers of [`cells`].
+pub(super) fn row_fields(rows: &Rows) -> impl Iterator<Item = Field> {
+    [integer_field("_row")].into_iter().chain(rows.fields().iter().cloned())
+}
+
+/// A row's number, then its columns.
+pub(super) fn cells(rows: &Rows, row: usize) -> impl Iterator<Item = Value<'_>> {
+    [Value::Integer(rows.numbers()[row].into())]
+        .into_iter()
+        .chain(rows.columns.iter().map(move |column| column.value(row)))
+}
+
+/// What to call a row: the value of its first text column.
+pub(super) fn label(rows: &Rows, row: usize) -> Option<String> {
+    let column = rows.columns.iter().find(|column| column.kind() == ColumnType::Text)?;
+    Some(column.text(row).to_owned()).filter(|text| !text.is_empty())
+}
+
+/// Numbers with a separator between them.
+pub(super) fn joined(numbers: &[u64], separator: &str) -> String {
+    let mut text = String::new();
+    for (place, &number) in numbers.iter().enumerate() {
+        text.push_str(if place == 0 { "" } else { separator });
+        text.push_str(itoa::Buffer::new().format(number));
+    }
+    text
+}
+
+/// A JSON array of strings.
+pub(super) fn json_strings<'s>(strings: impl Iterator<Item = &'s str>) -> String {
+    format!("[{}]", strings.map(|text| json(Value::Text(text))).collect::<Vec<_>>().join(","))
+}
+
+pub(super) fn json(value: Value<'_>) -> String {
+    let mut json = String::new();
+    crate::output::json_value(&value, &mut json);
+    json
+}

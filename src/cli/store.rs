@@ -1,0 +1,205 @@
+//! The commands that make and look after stores.
+
+use super::flags::{ReadFlags, RunFlags};
+use super::progress::Bar;
+use super::session::{integer_field, json};
+use super::{print, say};
+use crate::output::{Destination, Format, Sheet, printable};
+use crate::{ColumnInfo, ColumnType, Error, Field, Result, Store, StoreInfo, Value, units};
+use clap::Args;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+#[derive(Args)]
+pub(super) struct Ingest {
+    /// CSV, TSV, Parquet or xlsx files, or - for standard input
+    #[arg(value_name = "FILES", required = true)]
+    files: Vec<PathBuf>,
+    /// The store's directory
+    #[arg(short, long, value_name = "STORE")]
+    output: PathBuf,
+    /// Presort just these columns for minimising, for shorter scans [default: all, both ways]
+    #[arg(long, value_name = "COLS")]
+    min: Vec<String>,
+    /// Presort just these columns for maximising
+    #[arg(long, value_name = "COLS")]
+    max: Vec<String>,
+    /// Replace the store if it exists
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Append {
+    /// The store's directory
+    store: PathBuf,
+    /// Files with the store's columns, in any order
+    #[arg(value_name = "FILES", required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Maintain {
+    /// The store's directory
+    store: PathBuf,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Info {
+    /// The store's directory
+    store: PathBuf,
+    /// jsonl gives one object; table and csv give a line for each column
+    #[arg(long, default_value = "table", value_parser = ["table", "csv", "jsonl"])]
+    format: String,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+/// Runs a write, and reports on it. Ctrl-C lets it clear up first; a second one does not wait.
+fn write(
+    path: &Path,
+    flags: &RunFlags,
+    work: impl FnOnce(&Store) -> Result<StoreInfo>,
+) -> Result<()> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // Without a handler the signal ends the process, which the store survives as well.
+        _ = signal_hook::flag::register_conditional_default(signal, interrupted.clone());
+        _ = signal_hook::flag::register(signal, interrupted.clone());
+    }
+    let (bar, resources) = Bar::attach(flags.resources().cancel_on(interrupted), flags.quiet);
+    let info =
+        work(&Store::at(path).with_resources(&resources)).map_err(|error| match error.kind() {
+            crate::ErrorKind::Cancelled => error.and("nothing was changed"),
+            _ => error,
+        })?;
+    bar.stop();
+    if !flags.quiet {
+        info.notices.iter().for_each(|notice| say(&format!("note: {notice}")));
+        say(&summary(path, &info));
+    }
+    Ok(())
+}
+
+fn summary(path: &Path, info: &StoreInfo) -> String {
+    let deltas = match info.deltas {
+        0 => String::new(),
+        deltas => {
+            format!(" ({} in {})", units::grouped(info.delta_rows), units::counted(deltas, "delta"))
+        }
+    };
+    let (rows, columns) =
+        (units::counted(info.rows, "row"), units::counted(info.columns.len(), "column"));
+    format!("{}: {rows}{deltas}, {columns}, {}", path.display(), units::size(info.bytes))
+}
+
+impl Ingest {
+    pub(super) fn run(&self) -> Result<()> {
+        let options = crate::Ingest::new().min(&self.min).max(&self.max).force(self.force);
+        write(&self.output, &self.run, |store| {
+            store.ingest_files(&self.files, &self.read.options(), &options)
+        })
+    }
+}
+
+impl Append {
+    pub(super) fn run(&self) -> Result<()> {
+        write(&self.store, &self.run, |store| store.append_files(&self.files, &self.read.options()))
+    }
+}
+
+impl Maintain {
+    pub(super) fn compact(&self) -> Result<()> {
+        write(&self.store, &self.run, Store::compact)
+    }
+
+    pub(super) fn verify(&self) -> Result<()> {
+        let (bar, resources) = Bar::attach(self.run.resources(), self.run.quiet);
+        let info = Store::at(&self.store).with_resources(&resources).verify()?;
+        bar.stop();
+        print(format!("ok: {}\n", printable(&summary(&self.store, &info))).as_bytes())
+    }
+}
+
+fn presorted(column: &ColumnInfo) -> Vec<&'static str> {
+    [column.presorted_min.then_some("min"), column.presorted_max.then_some("max")]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+impl Info {
+    pub(super) fn run(&self) -> Result<()> {
+        let info = Store::at(&self.store).with_resources(&self.run.resources()).info()?;
+        if self.format == "jsonl" {
+            return print(json_line(&info).as_bytes());
+        }
+        let (mut out, format) =
+            (Destination::stdout(), if self.format == "csv" { Format::Csv } else { Format::Table });
+        if format == Format::Table {
+            let heading =
+                format!("{}, format version {}", summary(&self.store, &info), info.format_version);
+            out.write(format!("{}\n\n", printable(&heading)).as_bytes())?;
+        }
+        let text = |name| Field::new(name, ColumnType::Text);
+        let fields = [
+            text("column"),
+            text("type"),
+            text("presorted"),
+            integer_field("missing"),
+            text("least"),
+            text("greatest"),
+        ];
+        let mut sheet = Sheet::new(&mut out, format, &fields, false)?;
+        for column in &info.columns {
+            let texts = [
+                column.field.kind.to_string(),
+                presorted(column).join(" "),
+                column.least.to_string(),
+                column.greatest.to_string(),
+            ];
+            let [kind, presorted, least, greatest] = texts.each_ref().map(|text| Value::Text(text));
+            sheet.row(&[
+                Value::Text(column.field.name()),
+                kind,
+                presorted,
+                Value::Integer(column.missing.into()),
+                least,
+                greatest,
+            ])?;
+        }
+        sheet.finish()?;
+        out.commit()
+    }
+}
+
+fn json_line(info: &StoreInfo) -> String {
+    let column = |column: &ColumnInfo| {
+        format!(
+            "{{\"name\":{},\"type\":\"{}\",\"presorted\":{},\"missing\":{},\"least\":{},\"greatest\":{}}}",
+            json(Value::Text(column.field.name())),
+            column.field.kind,
+            super::session::json_strings(presorted(column).into_iter()),
+            column.missing,
+            json(column.least),
+            json(column.greatest),
+        )
+    };
+    let StoreInfo { format_version, rows, deltas, delta_rows, bytes, .. } = info;
+    let columns = info.columns.iter().map(column).collect::<Vec<_>>().join(",");
+    format!(
+        "{{\"format_version\":{format_version},\"rows\":{rows},\"deltas\":{deltas},\"delta_rows\":{delta_rows},\"bytes\":{bytes},\"columns\":[{columns}]}}\n"
+    )
+}

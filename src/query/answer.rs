@@ -1,0 +1,185 @@
+//! What all answers have: rows, counts, and a report of the work.
+
+use crate::runtime::{Context, lock};
+use crate::scan::{Access, Scanned};
+use crate::value::Column;
+use crate::{Field, Result, Value, kernel};
+use num_bigint::BigUint;
+use std::fmt;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+/// Rows of a table in the order of their numbers, with the selected columns.
+#[derive(Clone, Debug, Default)]
+pub struct Rows {
+    pub(super) ids: Vec<u64>,
+    pub(super) numbers: Vec<u64>,
+    pub(super) fields: Vec<Field>,
+    pub(crate) columns: Vec<Column>,
+}
+
+impl Rows {
+    /// `ids` ascend.
+    pub(super) fn fetch(access: &Access<'_>, ids: Vec<u64>, selection: &[usize]) -> Result<Self> {
+        let (columns, schema) = (access.fetch(&ids, selection)?, access.schema());
+        let field = |(&column, values): (&usize, &Column)| Field {
+            kind: values.kind(),
+            ..schema.fields[column].clone()
+        };
+        let fields = selection.iter().zip(&columns).map(field).collect();
+        Ok(Self {
+            numbers: ids.iter().map(|&id| access.number(id)).collect(),
+            ids,
+            fields,
+            columns,
+        })
+    }
+
+    /// How many rows there are.
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// Whether there is no row.
+    pub fn is_empty(&self) -> bool {
+        self.numbers.is_empty()
+    }
+
+    /// Each row's `_row`: its 1-based number in the table, ascending.
+    pub fn numbers(&self) -> &[u64] {
+        &self.numbers
+    }
+
+    /// The index here of the row with a given number.
+    pub fn position(&self, number: u64) -> Option<usize> {
+        self.numbers.binary_search(&number).ok()
+    }
+
+    /// The selected columns.
+    pub fn fields(&self) -> &[Field] {
+        &self.fields
+    }
+
+    /// The cell at an index among these rows and an index in [`Self::fields`].
+    ///
+    /// # Panics
+    ///
+    /// If either index is out of range.
+    pub fn value(&self, row: usize, column: usize) -> Value<'_> {
+        self.columns[column].value(row)
+    }
+
+    pub(crate) fn numbers_of(&self, members: &[u32]) -> Vec<u64> {
+        members.iter().map(|&member| self.numbers[member as usize]).collect()
+    }
+}
+
+/// An exact count of any size. It prints in full.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Count(pub(crate) BigUint);
+
+impl Count {
+    /// The count, if it fits.
+    pub fn to_u128(&self) -> Option<u128> {
+        u128::try_from(&self.0).ok()
+    }
+}
+
+impl From<u64> for Count {
+    fn from(count: u64) -> Self {
+        Self(count.into())
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// The work behind an answer so far, and what the user should be told about it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The name of the algorithm that was asked for.
+    pub algorithm: &'static str,
+    /// The rows in the table.
+    pub rows_total: u64,
+    /// The rows that phase 1 looked at.
+    pub rows_scanned: u64,
+    /// The rows that phase 1 kept.
+    pub candidates: u64,
+    /// Pages of 4 KiB read, temporary files included.
+    pub pages_read: u64,
+    /// Pages of 4 KiB written to temporary files.
+    pub pages_written: u64,
+    /// The instruction set in use: `avx512`, `avx2` or `portable`.
+    pub simd: &'static str,
+    /// The time taken to find the candidates.
+    pub phase1: Duration,
+    /// The time taken to work on them.
+    pub phase2: Duration,
+    /// What is no error but should be shown, such as how many rows were skipped.
+    pub notices: Vec<String>,
+}
+
+/// Keeps the figures of one query. Clones share the time of phase 2.
+#[derive(Clone)]
+pub(super) struct Meter {
+    pub context: Context,
+    algorithm: &'static str,
+    started: Instant,
+    pub scanned: Scanned,
+    candidates: u64,
+    phase1: Duration,
+    phase2: Arc<Mutex<Duration>>,
+}
+
+impl Meter {
+    pub(super) fn start(algorithm: &'static str, context: &Context) -> Self {
+        let (context, started) = (context.clone(), Instant::now());
+        Self {
+            context,
+            algorithm,
+            started,
+            scanned: Scanned::default(),
+            candidates: 0,
+            phase1: Duration::ZERO,
+            phase2: Arc::default(),
+        }
+    }
+
+    pub(super) fn end_phase1(&mut self, scanned: Scanned, candidates: usize) {
+        (self.scanned, self.candidates, self.phase1) =
+            (scanned, candidates as u64, self.started.elapsed());
+    }
+
+    /// Does a piece of phase 2.
+    pub(super) fn time<T>(&self, work: impl FnOnce(&Context) -> T) -> T {
+        let started = Instant::now();
+        let result = work(&self.context);
+        *lock(&self.phase2) += started.elapsed();
+        result
+    }
+
+    pub(super) fn report(&self) -> Report {
+        Report {
+            algorithm: self.algorithm,
+            rows_total: self.scanned.total,
+            rows_scanned: self.scanned.read,
+            candidates: self.candidates,
+            pages_read: self.context.files.pages_read(),
+            pages_written: self.context.files.pages_written(),
+            simd: kernel::instruction_set(),
+            phase1: self.phase1,
+            phase2: *lock(&self.phase2),
+            notices: self.context.notices(),
+        }
+    }
+}
+
+impl fmt::Debug for Meter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.report().fmt(f)
+    }
+}

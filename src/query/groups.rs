@@ -1,0 +1,339 @@
+//! G-Skyline groups.
+
+use super::answer::Meter;
+use super::coordinates::{Coordinate, coordinates};
+use super::listing::sort_into;
+use super::resolve::{positive, too_few_rows};
+use super::{Count, Query, Report, Rows, Sets, Table};
+use crate::baselines::groups::{Method, Prepared, Run};
+use crate::groups::{self, Graph, Reuse};
+use crate::kernel::{Keep, Rule};
+use crate::scan::{Access, Spec};
+use crate::subsets::{Flow, Visit, binomial, finished, for_each_subset};
+use crate::value::Extent;
+use crate::{Error, Result};
+use std::sync::{Arc, OnceLock};
+
+/// The largest group. Searches go one call deeper for each member.
+pub(super) const MAX_SIZE: usize = 1000;
+
+#[derive(Clone, Copy)]
+enum Algorithm {
+    /// Lists as `gpr` does, and counts by formula.
+    Auto,
+    Gpr(Reuse),
+    Published(Method),
+}
+
+const ALGORITHMS: [(&str, Algorithm); 8] = [
+    ("gpr", Algorithm::Gpr(Reuse::Subsets)),
+    ("gpr-basic", Algorithm::Gpr(Reuse::Nothing)),
+    ("p-mds", Algorithm::Published(Method::PMds)),
+    ("g-mds", Algorithm::Published(Method::GMds)),
+    ("lu", Algorithm::Published(Method::Lu)),
+    ("point-wise", Algorithm::Published(Method::PointWise)),
+    ("unit-wise", Algorithm::Published(Method::UnitWise)),
+    ("sp", Algorithm::Published(Method::Sp)),
+];
+
+enum Search {
+    Auto(Graph),
+    Gpr(Graph, Reuse),
+    Published(Prepared),
+}
+
+/// The answer to [`Table::groups`]. There can be more groups than could ever be listed, so it holds
+/// the candidate rows, and works out what it is asked for. Clones are cheap.
+#[derive(Clone)]
+pub struct Groups(Arc<Inner>);
+
+struct Inner {
+    table: Table,
+    spec: Spec,
+    size: usize,
+    rows: Rows,
+    search: Search,
+    count: OnceLock<Count>,
+    meter: Meter,
+}
+
+/// Many groups at once: some fixed rows, and any `choose` of the skyline's other rows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Family {
+    /// The numbers of the rows that are in all these groups, ascending.
+    pub fixed: Vec<u64>,
+    /// How many more rows each group has.
+    pub choose: usize,
+    /// How many skyline rows are not among the fixed ones.
+    pub free: usize,
+}
+
+impl Family {
+    /// The number of groups in the family.
+    pub fn count(&self) -> Count {
+        Count(binomial(self.free as u64, self.choose as u64))
+    }
+}
+
+impl Table {
+    /// The G-Skyline groups: the sets of `k` rows that no other `k` rows beat row for row.
+    ///
+    /// ```
+    /// use skysift::{Query, Table};
+    ///
+    /// let query = Query::new().min(["price"]).max(["rating"]);
+    /// let groups = Table::open("examples/hotels.csv")?.groups(&query, 3)?;
+    /// println!("{} groups", groups.count()?);
+    /// for group in groups.iter().take(5) {
+    ///     println!("rows {:?}", group?);
+    /// }
+    /// # Ok::<(), skysift::Error>(())
+    /// ```
+    pub fn groups(&self, query: &Query, k: usize) -> Result<Groups> {
+        query.check_options("groups")?;
+        let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
+        let (band, schema, context) = (checked_size(k)?, self.data.schema(), self.context());
+        let (spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
+        let (access, mut meter) = (Access::new(&self.data, &context), Meter::start(name, &context));
+        let (ids, search) = if let Algorithm::Published(method) = algorithm {
+            let (run, scanned) =
+                access.scan(&spec, |dimensions| Run::new(method, dimensions, k, &context))?;
+            access.note_skipped(scanned);
+            let prepared = run.finish()?;
+            meter.end_phase1(scanned, prepared.ids().len());
+            (prepared.ids().to_vec(), Search::Published(prepared))
+        } else {
+            let (classes, scanned) = access.candidates(&spec, Rule::new(Keep::Band(band)))?;
+            let (ids, of_class) = classes.members();
+            meter.end_phase1(scanned, ids.len());
+            let graph = meter.time(|context| Graph::new(&classes.points, &of_class, k, context))?;
+            (
+                ids,
+                if let Algorithm::Gpr(reuse) = algorithm {
+                    Search::Gpr(graph, reuse)
+                } else {
+                    Search::Auto(graph)
+                },
+            )
+        };
+        // Band k has at least k rows, if the table has.
+        if ids.len() < k {
+            return Err(too_few_rows(ids.len() as u64, "group", k));
+        }
+        let rows = Rows::fetch(&access, ids, &selection)?;
+        Ok(Groups(Arc::new(Inner {
+            table: self.clone(),
+            spec,
+            size: k,
+            rows,
+            search,
+            count: OnceLock::new(),
+            meter,
+        })))
+    }
+}
+
+pub(super) fn checked_size(size: usize) -> Result<u32> {
+    if size > MAX_SIZE {
+        return Err(Error::usage(format!(
+            "k is {size}, more than the limit of {MAX_SIZE}; choose a smaller k"
+        )));
+    }
+    positive(size, "k")
+}
+
+impl Groups {
+    /// The rows that groups are made of.
+    pub fn rows(&self) -> &Rows {
+        &self.0.rows
+    }
+
+    /// The numbers of the rows that nothing dominates, ascending.
+    pub fn skyline(&self) -> Vec<u64> {
+        self.rows().numbers_of(self.skyline_members())
+    }
+
+    /// The exact number of groups. `auto` finds it without listing them; a named algorithm
+    /// enumerates all but those made of skyline rows alone.
+    pub fn count(&self) -> Result<Count> {
+        if matches!(self.0.search, Search::Auto(_)) { self.quick_count() } else { self.enumerate() }
+    }
+
+    /// The number of groups, by formula wherever there is a graph to apply it to.
+    pub(crate) fn quick_count(&self) -> Result<Count> {
+        let Inner { search, count, meter, .. } = &*self.0;
+        let total = match (count.get(), search) {
+            (Some(count), _) => return Ok(count.clone()),
+            (None, Search::Auto(graph) | Search::Gpr(graph, _)) => {
+                Count(meter.time(|context| groups::count(graph, context))?)
+            }
+            (None, Search::Published(_)) => self.enumerate()?,
+        };
+        Ok(count.get_or_init(|| total).clone())
+    }
+
+    fn enumerate(&self) -> Result<Count> {
+        let mut mixed = 0u64;
+        let mut tally = |_: &[u32]| {
+            mixed += 1;
+            Ok(())
+        };
+        self.0.meter.time(|_| finished(self.list_mixed(&mut tally)))?;
+        Ok(Count(binomial(self.skyline_members().len() as u64, self.0.size as u64) + mixed))
+    }
+
+    /// Every group, as ascending row numbers. Those made of skyline rows alone come first.
+    pub fn iter(&self) -> Sets {
+        let groups = self.clone();
+        Sets::new(move |push| groups.for_each(|members| push(groups.rows().numbers_of(members))))
+    }
+
+    /// All the groups, in far fewer families. Each group is in exactly one.
+    pub fn families(&self) -> Sets<Family> {
+        let groups = self.clone();
+        Sets::new(move |push| groups.for_each_family(push))
+    }
+
+    /// `n` different groups, drawn uniformly; or all, if there are no more. The seed fixes the draw.
+    pub fn sample(&self, n: usize, seed: u64) -> Result<Vec<Vec<u64>>> {
+        let (graph, total) = (self.graph("sample")?, self.quick_count()?);
+        let drawn =
+            self.0.meter.time(|context| groups::sample(graph, &total.0, n, seed, context))?;
+        Ok(drawn.iter().map(|members| self.rows().numbers_of(members)).collect())
+    }
+
+    /// The `n` best groups, best first, by a weighted sum of the criteria over their members.
+    ///
+    /// Each criterion is first scaled to run from 0 to 1 over its column's finite values in the
+    /// whole table. One that `weights` does not name has weight 1.
+    pub fn top(&self, n: usize, weights: &[(&str, f64)]) -> Result<Vec<Vec<u64>>> {
+        let (graph, costs) = (self.graph("rank")?, self.costs(weights)?);
+        let best = self.0.meter.time(|context| groups::top(graph, &costs, n, context))?;
+        Ok(best.iter().map(|(_, members)| self.rows().numbers_of(members)).collect())
+    }
+
+    /// The work done so far, and notices for the user.
+    pub fn report(&self) -> Report {
+        self.0.meter.report()
+    }
+
+    /// Visits every group, as ascending indices among the rows.
+    #[inline]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u32]) -> Flow) -> Flow {
+        self.0.meter.time(|context| {
+            let (skyline, mut sorted) = (self.skyline_members(), vec![0; self.0.size]);
+            for (place, &first) in skyline.iter().enumerate() {
+                context.check()?;
+                for_each_subset(&skyline[place + 1..], self.0.size - 1, &mut vec![first], |set| {
+                    visit(set)
+                })?;
+            }
+            self.list_mixed(&mut |set| {
+                sort_into(set, &mut sorted);
+                visit(&sorted)
+            })
+        })
+    }
+
+    pub(crate) fn for_each_family(&self, visit: &mut dyn FnMut(Family) -> Flow) -> Flow {
+        let graph = self.graph("summarise")?;
+        self.0.meter.time(|context| {
+            groups::for_each_family(graph, context, &mut |core| {
+                let taken =
+                    core.iter().filter(|row| graph.skyline.binary_search(row).is_ok()).count();
+                let mut fixed = self.rows().numbers_of(core);
+                fixed.sort_unstable();
+                visit(Family {
+                    fixed,
+                    choose: graph.size - core.len(),
+                    free: graph.skyline.len() - taken,
+                })
+            })
+        })
+    }
+
+    fn skyline_members(&self) -> &[u32] {
+        match &self.0.search {
+            Search::Auto(graph) | Search::Gpr(graph, _) => &graph.skyline,
+            Search::Published(prepared) => prepared.skyline(),
+        }
+    }
+
+    fn list_mixed(&self, visit: &mut Visit<'_>) -> Flow {
+        let context = &self.0.meter.context;
+        match &self.0.search {
+            Search::Auto(graph) => groups::list_mixed(graph, Reuse::Subsets, context, visit),
+            Search::Gpr(graph, reuse) => groups::list_mixed(graph, *reuse, context, visit),
+            Search::Published(prepared) => prepared.list_mixed(context, visit),
+        }
+    }
+
+    fn graph(&self, verb: &str) -> Result<&Graph> {
+        match &self.0.search {
+            Search::Auto(graph) | Search::Gpr(graph, _) => Ok(graph),
+            Search::Published(_) => {
+                let name = self.report().algorithm;
+                Err(Error::usage(format!(
+                    "{name} can list and count groups, but not {verb} them; use --algorithm auto"
+                )))
+            }
+        }
+    }
+
+    /// Each row's weighted distance from the best values, as an integer so that sums are exact.
+    fn costs(&self, weights: &[(&str, f64)]) -> Result<Vec<u64>> {
+        let Inner { table, spec, rows, meter, .. } = &*self.0;
+        let (access, columns) =
+            (Access::new(&table.data, &meter.context), spec.criterion_columns());
+        let (schema, mut weight_of) = (access.schema(), vec![1.0; columns.len()]);
+        for &(name, weight) in weights {
+            let column = schema.find(name)?;
+            let criterion = columns.iter().position(|&other| other == column);
+            let criterion = criterion.ok_or_else(|| {
+                Error::usage(format!("{name:?} has a weight but is not a criterion"))
+            })?;
+            if !(0.0..f64::INFINITY).contains(&weight) {
+                return Err(Error::usage(format!(
+                    "the weight of {name:?} must be a finite number, zero or more"
+                )));
+            }
+            weight_of[criterion] = weight;
+        }
+        let heaviest = weight_of.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let mut costs = vec![0; rows.len()];
+        let criteria =
+            coordinates(&access, spec, &rows.ids)?.into_iter().zip(access.extents(&columns)?);
+        for ((coordinate, extent), weight) in criteria.zip(weight_of) {
+            let scaled = distances(&coordinate, extent)
+                .map(|distance| (distance * (weight / heaviest) * 2f64.powi(52)) as u64);
+            costs.iter_mut().zip(scaled).for_each(|(cost, more)| *cost += more);
+        }
+        Ok(costs)
+    }
+}
+
+/// How far each value is from the best, as a share of the column's range.
+fn distances(coordinate: &Coordinate, extent: Option<Extent>) -> impl Iterator<Item = f64> {
+    let number = |key| coordinate.kind.value(key).as_f64().unwrap_or(0.0);
+    let (low, high) = match coordinate.levels.len() {
+        0 => extent.map_or((0.0, 0.0), |extent| (number(extent.low), number(extent.high))),
+        levels => (0.0, (levels - 1) as f64),
+    };
+    // Halves, as the range of two large floats can overflow.
+    let range = (high / 2.0 - low / 2.0).max(f64::MIN_POSITIVE);
+    coordinate.values.iter().map(move |&value| {
+        let distance =
+            if coordinate.maximise { high / 2.0 - value / 2.0 } else { value / 2.0 - low / 2.0 };
+        if value.is_nan() { 1.0 } else { (distance / range).clamp(0.0, 1.0) }
+    })
+}
+
+impl std::fmt::Debug for Groups {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Groups")
+            .field("k", &self.0.size)
+            .field("candidates", &self.rows().len())
+            .finish_non_exhaustive()
+    }
+}

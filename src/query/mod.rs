@@ -1,0 +1,27 @@
+//! What can be asked? The library's entry points, which join phase 1 to phase 2.
+
+mod answer;
+mod combos;
+mod coordinates;
+mod cube;
+mod groups;
+mod listing;
+mod options;
+mod published;
+mod resolve;
+mod skyline;
+mod store;
+mod table;
+mod why;
+
+pub use answer::{Count, Report, Rows};
+pub use combos::{ComboSearch, Combos};
+pub(crate) use coordinates::Coordinate;
+pub use cube::{Cube, Signature, Subspace};
+pub use groups::{Family, Groups};
+pub use listing::Sets;
+pub use options::Query;
+pub use skyline::Skyline;
+pub use store::{ColumnInfo, Ingest, Store, StoreInfo};
+pub use table::Table;
+pub use why::{Dominator, Explanation, Swap, Verdict};

@@ -1,0 +1,138 @@
+//! Checking a query's options against a table's columns.
+
+use super::Query;
+use crate::filter::{self, Condition};
+use crate::scan::{Criterion, Spec};
+use crate::value::{Schema, listed, nearest};
+use crate::{Error, Result};
+
+/// The most criteria in one query.
+pub(super) const MAX_CRITERIA: usize = 64;
+
+impl Query {
+    /// Refuses the options that are set but do not belong to `command`.
+    pub(super) fn check_options(&self, command: &str) -> Result<()> {
+        let options = [
+            ("band", self.band.is_some(), "skyline"),
+            ("layers", self.layers.is_some(), "skyline"),
+            ("by", !self.by.is_empty(), "skyline"),
+            ("distinct", self.distinct, "skyline"),
+            ("having", !self.having.is_empty(), "combos"),
+            ("take", self.take.is_some(), "combos"),
+            ("all", self.all, "combos"),
+            ("limit", self.limit.is_some(), "why"),
+        ];
+        match options.into_iter().find(|&(_, is_set, owner)| is_set && owner != command) {
+            Some((option, _, owner)) => {
+                Err(Error::usage(format!("{option} is an option of {owner}, not of {command}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The algorithm's name and what it stands for, among `auto` and those of one command.
+    pub(super) fn choose<T: Copy>(
+        &self,
+        auto: T,
+        others: &[(&'static str, T)],
+    ) -> Result<(&'static str, T)> {
+        let all = || [("auto", auto)].into_iter().chain(others.iter().copied());
+        let wanted = self.algorithm.as_deref().unwrap_or("auto");
+        all().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
+            let names: Vec<&str> = all().map(|(name, _)| name).collect();
+            let hint = nearest(wanted, names.iter().copied())
+                .map_or(String::new(), |name| format!("did you mean {name:?}? "));
+            Error::usage(format!(
+                "there is no algorithm {wanted:?} for this query; {hint}choose from {}",
+                names.join(", ")
+            ))
+        })
+    }
+
+    /// The scan of a query whose criteria are plain columns.
+    pub(super) fn spec(&self, schema: &Schema) -> Result<Spec> {
+        let mut criteria: Vec<Criterion> = Vec::new();
+        for (list, maximise) in &self.criteria {
+            for column in schema.find_all(std::slice::from_ref(list))? {
+                match criteria.iter().find(|criterion| criterion.column == column) {
+                    None => criteria.push(Criterion { column, maximise: *maximise }),
+                    Some(criterion) if criterion.maximise == *maximise => {}
+                    Some(_) => return Err(both_ways(&schema.fields[column].name)),
+                }
+            }
+        }
+        self.spec_with(criteria, Vec::new(), schema)
+    }
+
+    /// The scan for the given criteria, under the query's filters and some more conditions.
+    pub(super) fn spec_with(
+        &self,
+        criteria: Vec<Criterion>,
+        mut conditions: Vec<Condition>,
+        schema: &Schema,
+    ) -> Result<Spec> {
+        if criteria.is_empty() {
+            let columns = listed(schema.fields.iter().map(|field| field.name()));
+            return Err(Error::usage(format!(
+                "name at least one criterion with --min or --max; the columns are {columns}"
+            )));
+        }
+        if criteria.len() > MAX_CRITERIA {
+            return Err(Error::usage(format!(
+                "{} criteria are more than the limit of {MAX_CRITERIA}",
+                criteria.len()
+            )));
+        }
+        for text in &self.filters {
+            conditions.push(filter::parse(text, schema)?);
+        }
+        let mut spec = Spec { criteria, conditions, missing: self.missing, ..Spec::default() };
+        for (name, levels) in &self.orders {
+            let column = schema.find(name)?;
+            let levels: Vec<String> = levels.iter().map(|level| level.trim().to_owned()).collect();
+            let mut seen = foldhash::HashSet::default();
+            let flaw = match levels.iter().find(|level| !seen.insert(*level)) {
+                Some(level) => format!("lists {level:?} twice"),
+                None if levels.is_empty() => "lists no value".into(),
+                None if spec.levels(column).is_some() => "is given twice".into(),
+                None if !spec.columns().contains(&column) => {
+                    "has no effect; name the column in --min or --max too".into()
+                }
+                None => {
+                    spec.orders.push((column, levels));
+                    continue;
+                }
+            };
+            return Err(Error::usage(format!("the --order of {name:?} {flaw}")));
+        }
+        Ok(spec)
+    }
+
+    /// The columns of the answer.
+    pub(crate) fn selection(&self, schema: &Schema) -> Result<Vec<usize>> {
+        let Some(select) = &self.select else { return Ok((0..schema.fields.len()).collect()) };
+        let (mut columns, mut seen) = (schema.find_all(select)?, foldhash::HashSet::default());
+        columns.retain(|&column| seen.insert(column));
+        Ok(columns)
+    }
+}
+
+pub(super) fn both_ways(name: &str) -> Error {
+    Error::usage(format!("{name:?} is both minimised and maximised; choose one"))
+}
+
+/// A count that must be at least one, as the kernel takes it.
+pub(super) fn positive(count: usize, flag: &str) -> Result<u32> {
+    match count {
+        0 => Err(Error::usage(format!("{flag} must be at least 1"))),
+        _ => Ok(count.try_into().unwrap_or(u32::MAX)),
+    }
+}
+
+/// The error for a `k` above the number of rows.
+pub(super) fn too_few_rows(rows: u64, noun: &str, size: usize) -> Error {
+    Error::input(format!(
+        "{} cannot make a {noun} of {size}; choose a smaller k",
+        crate::units::counted(rows, "row")
+    ))
+}

@@ -1,0 +1,155 @@
+//! Skylines, bands and layers.
+
+use super::answer::Meter;
+use super::resolve::positive;
+use super::{Ingest, Query, Report, Rows, Store, Table};
+use crate::baselines::skyline::{Method, Run};
+use crate::kernel::{Classes, Ids, Keep, Rule};
+use crate::runtime::Context;
+use crate::scan::{Access, Data, Partition, Scanned, Spec};
+use crate::store::Snapshot;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+enum Algorithm {
+    Auto,
+    Presorted,
+    Published(Method),
+}
+
+const ALGORITHMS: [(&str, Algorithm); 3] = [
+    ("presorted", Algorithm::Presorted),
+    ("bnl", Algorithm::Published(Method::Bnl)),
+    ("sfs", Algorithm::Published(Method::Sfs)),
+];
+
+/// The answer to [`Table::skyline`].
+#[derive(Clone, Debug)]
+pub struct Skyline {
+    rows: Rows,
+    levels: Vec<u32>,
+    is_layered: bool,
+    meter: Meter,
+}
+
+impl Skyline {
+    /// The rows, in the table's order.
+    pub fn rows(&self) -> &Rows {
+        &self.rows
+    }
+
+    /// How many rows dominate each, unless layers were asked for.
+    pub fn dominators(&self) -> Option<&[u32]> {
+        (!self.is_layered).then_some(&self.levels)
+    }
+
+    /// Each row's layer from 1, if layers were asked for.
+    pub fn layers(&self) -> Option<&[u32]> {
+        self.is_layered.then_some(&self.levels)
+    }
+
+    /// The work done, and notices for the user.
+    pub fn report(&self) -> Report {
+        self.meter.report()
+    }
+}
+
+impl Table {
+    /// The rows that nothing dominates: the Pareto front. [`Query::band`] and [`Query::layers`]
+    /// widen it.
+    pub fn skyline(&self, query: &Query) -> Result<Skyline> {
+        query.check_options("skyline")?;
+        let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
+        let keep = match (query.band, query.layers) {
+            (Some(_), Some(_)) => return Err(Error::usage("choose either --band or --layers")),
+            (_, Some(layers)) => Keep::Layers(positive(layers, "--layers")?),
+            (band, _) => Keep::Band(positive(band.unwrap_or(1), "--band")?),
+        };
+        let (schema, context) = (self.data.schema(), self.context());
+        let (mut spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
+        if !query.by.is_empty() {
+            spec.partition = Partition::By(schema.find_all(&query.by)?);
+        }
+        let mut meter = Meter::start(name, &context);
+        let presorted = match (algorithm, &*self.data) {
+            (Algorithm::Presorted, Data::Stream(_)) => Some(self.presort(&spec, &context)?),
+            _ => None,
+        };
+        let access = Access::new(presorted.as_ref().unwrap_or(&self.data), &context);
+        let (ids, levels, scanned) = match algorithm {
+            Algorithm::Published(method) => {
+                published(&access, &spec, method, keep, query.distinct)?
+            }
+            Algorithm::Auto | Algorithm::Presorted => {
+                let twins = if query.distinct { query.band.unwrap_or(1) } else { usize::MAX };
+                let (classes, scanned) =
+                    access.candidates(&spec, Rule { twins, ..Rule::new(keep) })?;
+                let (ids, levels) = members(classes, query.distinct);
+                (ids, levels, scanned)
+            }
+        };
+        meter.end_phase1(scanned, ids.len());
+        Ok(Skyline {
+            rows: Rows::fetch(&access, ids, &selection)?,
+            levels,
+            is_layered: query.layers.is_some(),
+            meter,
+        })
+    }
+
+    /// A store of these files for one query. It lives on in its mappings once its directory is gone.
+    fn presort(&self, spec: &Spec, context: &Context) -> Result<Data> {
+        let parent = context.files.temp_dir();
+        let directory = tempfile::tempdir_in(parent)
+            .map_err(|error| Error::io("create a directory in", parent, &error))?;
+        let (store, fields) = (Store::at(directory.path().join("store")), self.fields());
+        let named = |maximise: bool| {
+            let criteria = spec
+                .criteria
+                .iter()
+                .filter(move |c| c.maximise == maximise && spec.levels(c.column).is_none());
+            criteria.map(|criterion| fields[criterion.column].name())
+        };
+        store.ingest_from(
+            || super::store::stream(self),
+            &Ingest::new().min(named(false)).max(named(true)),
+            context,
+        )?;
+        Snapshot::open(store.path(), &context.files).map(Data::Store)
+    }
+}
+
+/// The ids, ascending, and the level of each.
+fn members(mut classes: Classes, distinct: bool) -> (Vec<u64>, Vec<u32>) {
+    if distinct {
+        classes.ids.iter_mut().for_each(|ids| {
+            *ids = Ids::One(ids.as_slice().iter().fold(u64::MAX, |a, &b| a.min(b)))
+        });
+    }
+    let (ids, of_class) = classes.members();
+    (ids, of_class.into_iter().map(|class| classes.levels[class as usize]).collect())
+}
+
+fn published(
+    access: &Access<'_>,
+    spec: &Spec,
+    method: Method,
+    keep: Keep,
+    distinct: bool,
+) -> Result<(Vec<u64>, Vec<u32>, Scanned)> {
+    let (run, scanned) =
+        access.scan(spec, |dimensions| Run::new(method, dimensions, keep, access.context))?;
+    access.note_skipped(scanned);
+    let (ids, levels): (Vec<u64>, Vec<u32>) = run.finish()?.into_iter().unzip();
+    if !distinct {
+        return Ok((ids, levels, scanned));
+    }
+    let classes =
+        Classes::of(&access.points(spec, &ids)?.0, (0..ids.len() as u64).map(Ids::One).collect());
+    let (ids, levels) = members(classes, true)
+        .0
+        .into_iter()
+        .map(|row| (ids[row as usize], levels[row as usize]))
+        .unzip();
+    Ok((ids, levels, scanned))
+}
