@@ -1,4 +1,5 @@
-//! LU, which makes groups layer by layer.
+//! LU, which makes groups layer by layer: Zhou et al. (2019), "Progressive approaches for Pareto
+//! optimal groups computation".
 //!
 //! A group whose deepest layer is the i-th has from 1 to k - i + 1 rows there, as each layer before
 //! it holds a dominator. Those rows bring their dominators, and the layers before fill the room in

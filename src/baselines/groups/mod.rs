@@ -11,11 +11,11 @@ mod sp;
 mod units;
 
 use super::presort::Presort;
-use crate::Result;
 use crate::groups::Graph;
 use crate::kernel::Strip;
 use crate::runtime::Context;
 use crate::subsets::{Flow, Visit};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -42,7 +42,7 @@ impl Run {
         context: &Context,
     ) -> Result<Self> {
         if size == 0 {
-            return Err(crate::Error::usage("a group needs at least one row; raise k"));
+            return Err(Error::usage("a group needs at least one row; raise k"));
         }
         Ok(Self { method, size, table: Presort::new(dimensions, context) })
     }

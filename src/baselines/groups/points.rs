@@ -1,4 +1,5 @@
-//! The searches that add one row at a time: P-MDS, and the point-wise algorithm.
+//! The searches that add one row at a time: P-MDS (Wang et al., 2018, "Efficient computation of
+//! G-Skyline groups"), and the point-wise algorithm of Liu et al. (2015).
 //!
 //! Both take rows in an order that puts dominators first, and add a row only if its dominators are
 //! held. Every prefix of a group in that order is a group too, so each is reached, by one path.

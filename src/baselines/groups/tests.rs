@@ -6,7 +6,10 @@ use crate::baselines::skyline::tests::feed;
 use crate::groups::tests::{brute_force, case, collect, subsets};
 use crate::kernel::{Points, dominates};
 use crate::random::Random;
+use crate::subsets::finished;
 use crate::{ErrorKind, Resources};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const METHODS: [Method; 6] = [PMds, GMds, Lu, PointWise, UnitWise, Sp];
 
@@ -70,5 +73,20 @@ fn candidates_beyond_the_budget_are_refused() {
     for method in METHODS {
         let error = prepare(method, &points, 2, &context).err().unwrap();
         assert_eq!(error.kind(), ErrorKind::Limit);
+    }
+}
+
+#[test]
+fn building_and_listing_can_be_cancelled() {
+    let points = Points::from_keys(2, vec![0, 2, 1, 3, 2, 0]);
+    for method in METHODS {
+        let flag = Arc::new(AtomicBool::new(false));
+        let context = Context::new(&Resources::new().cancel_on(flag.clone()));
+        let prepared = prepare(method, &points, 2, &context).unwrap();
+        let run = Run::new(method, 2, 2, &context).unwrap();
+        flag.store(true, Relaxed);
+        assert_eq!(run.finish().err().unwrap().kind(), ErrorKind::Cancelled);
+        let listed = finished(prepared.list_mixed(&context, &mut |_| Ok(())));
+        assert_eq!(listed.unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }
