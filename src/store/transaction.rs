@@ -28,10 +28,12 @@ impl<'a> Transaction<'a> {
     /// Locks `directory`, which is or will become `store`, and clears what earlier writers left.
     pub(super) fn begin(directory: &Path, store: &Path, context: &'a Context) -> Result<Self> {
         let lock = context.files.lock(directory, store)?;
-        let names = context.files.list(directory)?;
-        let generation = 1 + names.iter().filter_map(|name| generation_of(name)).max().unwrap_or(0);
-        let transaction = Self { directory: directory.to_owned(), generation, context, lock };
+        let mut transaction =
+            Self { directory: directory.to_owned(), generation: 1, context, lock };
         transaction.sweep()?;
+        let names = context.files.list(directory)?;
+        transaction.generation +=
+            names.iter().filter_map(|name| generation_of(name)).max().unwrap_or(0);
         Ok(transaction)
     }
 
@@ -53,8 +55,10 @@ impl<'a> Transaction<'a> {
             self.context.progress("syncing", done as u64, added.len() as u64)?;
             files.sync(&directory.join(&file.name))?;
         }
-        let next = directory.join(NEXT_MANIFEST);
-        files.write(&next, &manifest.encode()?)?;
+        let (next, bytes) = (directory.join(NEXT_MANIFEST), manifest.encode()?);
+        // A manifest that readers would refuse must not replace one that they accept.
+        Manifest::decode(&bytes, &next)?;
+        files.write(&next, &bytes)?;
         files.sync(directory)?;
         files.rename(&next, &directory.join(MANIFEST))?;
         files.sync(directory).map_err(unsure)
