@@ -60,6 +60,8 @@ impl<'a> Transaction<'a> {
         Manifest::decode(&bytes, &next)?;
         files.write(&next, &bytes)?;
         files.sync(directory)?;
+        // The store's maker may have died before syncing its name. The parent need not be readable.
+        _ = files.sync(&directory.join(".."));
         files.rename(&next, &directory.join(MANIFEST))?;
         files.sync(directory).map_err(unsure)
     }
