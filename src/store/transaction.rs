@@ -95,6 +95,8 @@ impl Drop for Transaction<'_> {
         if self.lock.metadata().is_ok_and(|directory| directory.nlink() > 0) {
             _ = self.sweep();
         }
+        // Closing is not enough if a child that was forked meanwhile shares the descriptor.
+        _ = self.lock.unlock();
     }
 }
 
