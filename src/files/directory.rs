@@ -35,7 +35,7 @@ impl Files {
     /// Creates a directory, unless it is there.
     pub(crate) fn create_directory(&self, path: &Path) -> Result<()> {
         self.call(Call::CreateDirectory, path, || match fs::create_dir(path) {
-            Err(_) if path.is_dir() => Ok(()),
+            Err(_) if path.is_dir() && !path.is_symlink() => Ok(()),
             result => result,
         })
     }

@@ -8,6 +8,7 @@ use crate::input::Source;
 use crate::runtime::Context;
 use crate::value::Schema;
 use crate::{Error, ErrorKind, Result};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// Writes the store at `path`, with the columns named by `min` and `max` presorted, or else all.
@@ -72,6 +73,7 @@ fn create(
             parent.display()
         )));
     }
+    refuse_if_in_use(path, &target)?;
     files.create_directory(&draft)?;
     let transaction = Transaction::begin(&draft, path, context)?;
     let built = match occupant(path, files) {
@@ -90,6 +92,24 @@ fn create(
     let mut transaction = transaction;
     transaction.directory = target;
     files.sync(&parent).map_err(unsure)
+}
+
+/// An empty directory is replaced by a rename, which would fail on a mount point, and would leave
+/// the user's shell in a directory that is gone.
+fn refuse_if_in_use(path: &Path, target: &Path) -> Result<()> {
+    let device = |path: &Path| path.metadata().map(|metadata| metadata.dev()).ok();
+    let what = if std::env::current_dir().is_ok_and(|current| current == target) {
+        "the current directory"
+    } else if target.exists() && device(target) != device(&parent(target)) {
+        "a mount point"
+    } else {
+        return Ok(());
+    };
+    let (inside, path) = (path.join("store"), path.display());
+    Err(Error::input(format!(
+        "{path} is {what}, so it cannot become a store; choose a path inside it, such as {}",
+        inside.display()
+    )))
 }
 
 /// The directory that holds `path`.
