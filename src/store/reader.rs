@@ -211,6 +211,10 @@ impl<'a> SegmentReader<'a> {
             };
             let bytes =
                 self.slice(section, self.text_start(stored, row)? as usize..word as usize)?;
+            // Distinct rows that shared text could make an answer far larger than the store.
+            if (taken.joined_text().len() + bytes.len()) as u64 > section.length {
+                return Err(self.damaged(section, "its text is malformed"));
+            }
             taken.push_text(
                 str::from_utf8(bytes)
                     .map_err(|_| self.damaged(section, "its text is malformed"))?,
