@@ -7,7 +7,7 @@ use super::{Reader, SegmentReader, Snapshot};
 use crate::Result;
 use crate::random::Random;
 use crate::runtime::Context;
-use crate::value::{Column, Extent};
+use crate::value::{Column, ColumnType, Extent, key};
 
 const PIECE: usize = 1 << 16;
 
@@ -66,6 +66,9 @@ fn verify_column(
     for rows in segment.pieces(PIECE) {
         context.check()?;
         let values = segment.read_stored(column, rows.clone())?;
+        if !values.present_keys().all(|key| is_valid(stored.kind, key)) {
+            return flaw("has a key that its type cannot have");
+        }
         tally.add(&values);
         sum = fingerprint(sum, values.present_keys());
         if !codes_fit(&values, segment.codes(column, rows)?, code_bounds) {
@@ -96,6 +99,18 @@ fn verify_column(
         &bounds,
         Depths { min: entry.min, max: entry.max },
     )
+}
+
+/// Whether some value of a type has this key.
+fn is_valid(kind: ColumnType, key: u64) -> bool {
+    let is_key_of = |value: f64| !value.is_nan() && key::from_f64(value) == key;
+    match kind {
+        ColumnType::Empty => false,
+        ColumnType::Boolean => key <= 1,
+        ColumnType::Float => is_key_of(key::to_f64(key)),
+        ColumnType::Float32 => is_key_of((key::to_f64(key) as f32).into()),
+        _ => true,
+    }
 }
 
 fn codes_fit(values: &Column, codes: &[u8], bounds: &[[u64; 2]]) -> bool {
