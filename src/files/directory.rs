@@ -76,6 +76,20 @@ impl Files {
         }
     }
 
+    /// Refuses a table of `bytes` unless it fits both in `store` and in a temporary file.
+    pub(crate) fn require_space_twice(&self, store: &Path, bytes: u64) -> Result<()> {
+        let device = |path: &Path| path.metadata().map(|metadata| metadata.dev()).ok();
+        if device(store) == device(self.temp_dir()) {
+            return self.require_space(
+                store,
+                bytes.saturating_mul(2),
+                "the store with its temporary files",
+            );
+        }
+        self.require_space(self.temp_dir(), bytes, "the temporary copy of the table")?;
+        self.require_space(store, bytes, "the store")
+    }
+
     /// Refuses work that needs more `bytes` than the disk under `directory` has free.
     pub(crate) fn require_space(&self, directory: &Path, bytes: u64, what: &str) -> Result<()> {
         let Ok(disk) = rustix::fs::statvfs(directory) else { return Ok(()) };

@@ -293,6 +293,10 @@ impl Source for Joined {
         self.members.iter().map(|member| member.source().rows()).sum()
     }
 
+    fn least_rows(&self) -> u64 {
+        self.members.iter().map(|member| member.source().least_rows()).sum()
+    }
+
     fn settle(&self, columns: &[usize], context: &Context) -> Result<()> {
         for member in &self.members {
             member.source().settle(&member.prepare(columns, &[]), context)?;

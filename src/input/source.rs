@@ -15,6 +15,11 @@ pub(crate) trait Source: Send + Sync {
     /// The number of rows, if it is known without reading them.
     fn rows(&self) -> Option<u64>;
 
+    /// A number of rows that the table very likely reaches, found without reading them.
+    fn least_rows(&self) -> u64 {
+        self.rows().unwrap_or(0)
+    }
+
     /// Gives a firm type to any of `columns` that the sample left open (no value yet, or a spelling
     /// that reads two ways), by reading as far as it takes.
     fn settle(&self, _columns: &[usize], _context: &Context) -> Result<()> {

@@ -32,6 +32,8 @@ pub(super) struct TextSource {
     file: TextFile,
     recall: Recall,
     types: Mutex<Types>,
+    /// The rows that the file would have, were it unpacked and all like the sample.
+    likely_rows: u64,
 }
 
 struct Types {
@@ -87,7 +89,9 @@ impl TextSource {
             Style { mark: settings.mark, order: settings.order, delimiter, elsewhere: 0 };
         infer::judge_all(&mut columns, &mut style);
         let types = Mutex::new(Types { exhausted: vec![false; columns.len()], columns, style });
-        Ok(Self { file, recall: Recall::new(settings.kept_bytes.clone()), types })
+        let samples = file.text.origin.len() / sample.text.len().max(1) as u64;
+        let likely_rows = samples * records.all().len() as u64;
+        Ok(Self { file, recall: Recall::new(settings.kept_bytes.clone()), types, likely_rows })
     }
 
     /// Reads a column verbatim from now on.
@@ -185,6 +189,11 @@ impl Source for TextSource {
 
     fn rows(&self) -> Option<u64> {
         self.recall.rows()
+    }
+
+    fn least_rows(&self) -> u64 {
+        // Later lines may well be longer than the first ones.
+        self.rows().unwrap_or(self.likely_rows / 3)
     }
 
     fn settle(&self, columns: &[usize], context: &Context) -> Result<()> {

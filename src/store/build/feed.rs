@@ -54,17 +54,11 @@ impl Staged {
                 units::grouped(MAX_ROWS)
             ))
         };
-        let least_bytes = match source.rows() {
-            Some(rows) if rows > MAX_ROWS => return Err(too_many()),
-            Some(rows) => 8 * rows * order.len() as u64,
-            None => 0,
-        };
-        context.files.require_space(
-            context.files.temp_dir(),
-            least_bytes,
-            "the temporary copy of the table",
-        )?;
-        context.files.require_space(store, least_bytes, "the store")?;
+        if source.rows().is_some_and(|rows| rows > MAX_ROWS) {
+            return Err(too_many());
+        }
+        let least_bytes = source.least_rows().saturating_mul(8 * order.len() as u64);
+        context.files.require_space_twice(store, least_bytes)?;
         source.settle(&order, context)?;
         loop {
             let schema = source.schema();
