@@ -22,14 +22,17 @@ pub(super) struct Transaction<'a> {
     pub generation: u64,
     context: &'a Context,
     lock: File,
+    /// Whether a commit is seen only once the directory has been renamed.
+    is_draft: bool,
 }
 
 impl<'a> Transaction<'a> {
     /// Locks `directory`, which is or will become `store`, and clears what earlier writers left.
     pub(super) fn begin(directory: &Path, store: &Path, context: &'a Context) -> Result<Self> {
         let lock = context.files.lock(directory, store)?;
+        let is_draft = directory != store;
         let mut transaction =
-            Self { directory: directory.to_owned(), generation: 1, context, lock };
+            Self { directory: directory.to_owned(), generation: 1, context, lock, is_draft };
         transaction.sweep()?;
         let names = context.files.list(directory)?;
         transaction.generation +=
@@ -63,7 +66,7 @@ impl<'a> Transaction<'a> {
         // The store's maker may have died before syncing its name. The parent need not be readable.
         _ = files.sync(&directory.join(".."));
         files.rename(&next, &directory.join(MANIFEST))?;
-        files.sync(directory).map_err(unsure)
+        files.sync(directory).map_err(|error| if self.is_draft { error } else { unsure(error) })
     }
 
     /// Removes the store's files that its manifest does not name. A damaged manifest spares them all.
