@@ -9,6 +9,8 @@ mod cube;
 mod error;
 mod files;
 mod filter;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod groups;
 mod input;
 mod kernel;
