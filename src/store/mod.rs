@@ -22,3 +22,6 @@ pub(crate) use verify::verify;
 
 #[cfg(target_endian = "big")]
 compile_error!("stores are little-endian, and are mapped without conversion");
+
+#[cfg(test)]
+mod tests;
