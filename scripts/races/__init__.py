@@ -1,0 +1,1 @@
+"""The races against peers, a module for each kind of work."""

@@ -1,0 +1,68 @@
+"""The races in the order that they run, which lets the big files go as early as possible."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from harness.tables import Store, Table, disk_for
+from races import arrays, combos, cube, files, scaling, store
+from races.arena import Arena
+from races.lines import Line
+from races.store import BIG
+
+
+@dataclass(frozen=True)
+class Race:
+    """`disk` is the most that it needs at full scale, with the big files that it shares."""
+
+    run: Callable[[Arena], Iterator[Line]]
+    disk: int = 4 * 10**9
+    shares_table: bool = False
+    shares_store: bool = False
+
+    def shared(self, arena: Arena) -> list[Table | Store]:
+        table = arena.table(BIG)
+        wanted: dict[Table | Store, bool] = {
+            table: self.shares_table,
+            Store(table): self.shares_store,
+        }
+        return [each for each, is_shared in wanted.items() if is_shared]
+
+
+TO_INGEST = disk_for(BIG.values, "parquet", "store", "spill")
+TO_COMPACT = disk_for(BIG.values, "parquet", "store", "store", "spill")
+
+on_the_store = partial(Race, disk=TO_INGEST, shares_store=True)
+
+RACES = {
+    "parquet-8": Race(partial(files.against_moocore, full=Table(10**6, 8), target=25)),
+    "parquet-anti": Race(
+        partial(files.against_moocore, full=Table(10**6, 6, "anti-correlated"), target=8)
+    ),
+    "layers": Race(files.layers),
+    "csv-scan": Race(partial(files.against_a_scan, file_format="csv", most=1)),
+    "parquet-scan": Race(partial(files.against_a_scan, file_format="parquet", most=1.5)),
+    "unlucky": Race(files.unlucky),
+    "cube": Race(cube.against_one_skyline),
+    "cube-anti": Race(cube.anti_correlated),
+    "cube-published": Race(cube.published),
+    "combos-independent": Race(partial(combos.sums, full=Table(10**6, 4), k=3)),
+    "combos-anti": Race(partial(combos.sums, full=Table(64_000, 2, "anti-correlated"), k=5)),
+    "combos-elsewhere": Race(combos.elsewhere),
+    "combos-correlated": Race(combos.correlated),
+    "combos-reach": Race(combos.reach),
+    "team": Race(combos.team),
+    "parts": Race(combos.parts),
+    "python": Race(arrays.is_skyline),
+    "ingest": Race(store.ingest, TO_INGEST, shares_table=True),
+    "store": on_the_store(store.against_pareto_front),
+    "group-sizes": on_the_store(store.group_sizes),
+    "listing": on_the_store(store.listing),
+    "growth": on_the_store(scaling.growth),
+    "threads": on_the_store(scaling.threads),
+    "simd": on_the_store(scaling.instruction_sets),
+    "cold": on_the_store(store.cold_reads),
+    "memory-cap": on_the_store(scaling.memory_cap),
+    "delta": on_the_store(store.delta, disk=TO_COMPACT),
+    "min-only": Race(store.scan_depth, TO_INGEST, shares_table=True),
+}

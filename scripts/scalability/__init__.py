@@ -1,0 +1,1 @@
+"""The scalability suite: its plan, its measurements, and what is made of them."""

@@ -1,0 +1,113 @@
+"""Draws line and scatter plots as SVG that stands alone."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+
+WIDTH, HEIGHT = 560, 340
+LEFT, RIGHT, TOP, BOTTOM = 68, 440, 40, 288
+COLOURS = (
+    *("#d55e00", "#0072b2", "#56b4e9", "#009e73", "#e69f00"),
+    *("#cc79a7", "#7a5195", "#8c6d31", "#555555"),
+)
+# Outlines around the origin, so that series differ by more than their colour.
+MARKERS = (
+    "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+    "M-3.5-3.5h7v7h-7z",
+    "M0-4.5l4.5 8h-9z",
+    "M0-5l5 5-5 5-5-5z",
+    "M0 4.5l4.5-8h-9z",
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Points in order. `style` picks the colour and the marker; an estimate is a dashed line."""
+
+    name: str
+    style: int
+    points: Sequence[tuple[float, float]]
+    is_estimate: bool = False
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    ticks: Sequence[float]
+    is_logarithmic: bool
+
+    @staticmethod
+    def decades(label: str, values: Sequence[float]) -> "Axis":
+        """A logarithmic axis from one power of ten to another."""
+        low = math.floor(math.log10(min(values)))
+        high = max(math.ceil(math.log10(max(values))), low + 1)
+        return Axis(label, [10.0**power for power in range(low, high + 1)], is_logarithmic=True)
+
+    def place(self, value: float, start: float, end: float) -> float:
+        low, high, here = (
+            math.log10(each) if self.is_logarithmic else each
+            for each in (self.ticks[0], self.ticks[-1], value)
+        )
+        return round(
+            start + (end - start) * ((here - low) / (high - low) if high > low else 0.5), 1
+        )
+
+
+def plot(title: str, x: Axis, y: Axis, series: Sequence[Series], joined: bool = True) -> str:
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
+        f'height="{HEIGHT}" font-family="sans-serif" font-size="12" fill="#222" role="img">',
+        f'<title>{escape(title)}</title><rect width="100%" height="100%" fill="#fff"/>',
+        _text(LEFT, 22, title, "start", ' font-size="14" font-weight="bold"'),
+        *_axes(x, y),
+    ]
+    for place, each in reversed(list(enumerate(series))):
+        spots = [(x.place(a, LEFT, RIGHT), y.place(b, BOTTOM, TOP)) for a, b in each.points]
+        level = TOP + 8 + 19 * place
+        if joined:
+            parts += [_line(each, spots), _line(each, [(RIGHT + 14, level), (RIGHT + 36, level)])]
+        if not each.is_estimate:
+            parts += (_marker(each, *spot) for spot in [*spots, (RIGHT + 25, level)])
+        parts.append(_text(RIGHT + 42, level + 4, each.name, "start"))
+    return "\n".join([*parts, "</svg>\n"])
+
+
+def _axes(x: Axis, y: Axis) -> Iterator[str]:
+    for tick in x.ticks:
+        at = x.place(tick, LEFT, RIGHT)
+        yield f'<path d="M{at} {TOP}V{BOTTOM}" stroke="#e4e4e4"/>'
+        yield _text(at, BOTTOM + 18, _short(tick), "middle")
+    for tick in y.ticks:
+        at = y.place(tick, BOTTOM, TOP)
+        yield f'<path d="M{LEFT} {at}H{RIGHT}" stroke="#e4e4e4"/>'
+        yield _text(LEFT - 8, at + 4, _short(tick), "end")
+    yield _text((LEFT + RIGHT) / 2, BOTTOM + 40, x.label, "middle")
+    yield _text(-(TOP + BOTTOM) / 2, 16, y.label, "middle", ' transform="rotate(-90)"')
+
+
+def _short(value: float) -> str:
+    for worth, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if value >= worth:
+            return f"{value / worth:g}{suffix}"
+    return f"{value:g}"
+
+
+def _text(x: float, y: float, text: str, anchor: str, more: str = "") -> str:
+    return f'<text x="{x}" y="{y}" text-anchor="{anchor}"{more}>{escape(text)}</text>'
+
+
+def _colour(series: Series) -> str:
+    return COLOURS[series.style % len(COLOURS)]
+
+
+def _line(series: Series, spots: Sequence[tuple[float, float]]) -> str:
+    points = " ".join(f"{x},{y}" for x, y in spots)
+    dashes = ' stroke-dasharray="5 4"' * series.is_estimate
+    paint = f'fill="none" stroke="{_colour(series)}" stroke-width="1.6"{dashes}'
+    return f'<polyline points="{points}" {paint}/>'
+
+
+def _marker(series: Series, x: float, y: float) -> str:
+    outline = MARKERS[series.style % len(MARKERS)]
+    return f'<path transform="translate({x} {y})" d="{outline}" fill="{_colour(series)}"/>'
