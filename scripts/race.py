@@ -26,7 +26,7 @@ from harness.text import markdown, say
 from harness.workspace import Workspace
 from races.arena import Arena
 from races.lines import ERROR, HEADER, Line
-from races.programme import RACES
+from races.programme import RACES, disk_needed
 
 PACKAGES = ("duckdb", "moocore", "paretoset", "scipy", "numpy")
 CRATE = 'name = "pareto_front"\nversion = "'
@@ -101,7 +101,7 @@ def main() -> int:
     space = Workspace(directory, Binaries(options.binary_dir), options.keep)
     saved = directory / ("races.json" if options.scale == 1 else f"races-{options.scale:g}.json")
     try:
-        needed = int(max(RACES[name].disk for name in names) * options.scale)
+        needed = int(disk_needed(names, options.keep) * options.scale)
         space.require_disk(needed, "lower --scale, pick races with --only")
         results = run_races(names, Arena(space, options.scale, options.time_limit), saved)
     finally:

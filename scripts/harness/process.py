@@ -17,7 +17,8 @@ from typing import Any
 
 Command = Sequence[str | Path]
 
-SAMPLING_SECONDS = 0.005
+# Memory is sampled often at first, so as to see short runs, and then ever less often.
+FIRST_PAUSE, LONGEST_PAUSE = 0.0005, 0.02
 RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
@@ -116,9 +117,10 @@ def _watch(
     pid: int, ended: threading.Event, limit: float | None, peaks: dict[str, int] | None
 ) -> None:
     """Kills the process at its limit, and until then samples its memory into `peaks`."""
-    started = time.perf_counter()
+    started, pause = time.perf_counter(), FIRST_PAUSE
     try:
-        while not ended.wait(limit if peaks is None else SAMPLING_SECONDS):
+        while not ended.wait(limit if peaks is None else pause):
+            pause = min(pause * 1.05, LONGEST_PAUSE)
             if limit is not None and time.perf_counter() - started >= limit:
                 os.kill(pid, signal.SIGKILL)
                 return

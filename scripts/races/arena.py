@@ -71,7 +71,7 @@ class Arena:
         self, function: str, *arguments: object, limit: float | None = None
     ) -> dict[str, Any] | None:
         """Calls a function of races.peers in a process of its own. None if it ran out of time."""
-        command = [sys.executable, Path(__file__).with_name("peers.py"), function]
+        command = [sys.executable, str(Path(__file__).with_name("peers.py")), function]
         command.append(json.dumps(arguments, default=str))
         done = run(command, limit=limit, capture=True).checked()
         return dict(json.loads(done.output)) if done.finished else None

@@ -30,7 +30,7 @@ class Race:
 
 
 TO_INGEST = disk_for(BIG.values, "parquet", "store", "spill")
-TO_COMPACT = disk_for(BIG.values, "parquet", "store", "store", "spill")
+TO_COMPACT = disk_for(BIG.values, "store", "store", "spill")
 
 on_the_store = partial(Race, disk=TO_INGEST, shares_store=True)
 
@@ -54,6 +54,7 @@ RACES = {
     "team": Race(combos.team),
     "parts": Race(combos.parts),
     "python": Race(arrays.is_skyline),
+    "min-only": Race(store.scan_depth, TO_INGEST, shares_table=True),
     "ingest": Race(store.ingest, TO_INGEST, shares_table=True),
     "store": on_the_store(store.against_pareto_front),
     "group-sizes": on_the_store(store.group_sizes),
@@ -64,5 +65,11 @@ RACES = {
     "cold": on_the_store(store.cold_reads),
     "memory-cap": on_the_store(scaling.memory_cap),
     "delta": on_the_store(store.delta, disk=TO_COMPACT),
-    "min-only": Race(store.scan_depth, TO_INGEST, shares_table=True),
 }
+
+
+def disk_needed(names: list[str], keep: bool) -> int:
+    """At full scale. If files are kept, the min-only store and its table stay beside the rest."""
+    is_doubled = keep and "min-only" in names and len(names) > 1
+    kept = disk_for(BIG.values, "parquet", "store") if is_doubled else 0
+    return kept + max(RACES[name].disk for name in names)

@@ -27,7 +27,8 @@ minimising. Every algorithm but <code>auto</code> enumerates the groups that are
 rows, and counts the rest by formula, as in the GPR paper (Han, Wang, Li and Gao, 2022). The
 baselines here read only the columns they need, so they read less than the paper's, which read whole
 rows. A line ends where its algorithm passed the time limit. A run too long to repeat is shown by
-its cold time.</p>"""
+its cold time. Algorithms that share their first phase read the same pages, so their lines
+coincide.</p>"""
 
 COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
     "Cold": ("cold_seconds", duration),

@@ -39,10 +39,13 @@ class Axis:
 
     @staticmethod
     def decades(label: str, values: Sequence[float]) -> "Axis":
-        """A logarithmic axis from one power of ten to another."""
-        low = math.floor(math.log10(min(values)))
-        high = max(math.ceil(math.log10(max(values))), low + 1)
-        return Axis(label, [10.0**power for power in range(low, high + 1)], is_logarithmic=True)
+        """A logarithmic axis, marked at powers of ten, and between them if the range is narrow."""
+        least, most = min(values), max(values)
+        steps = (1, 2, 5) if most < 100 * least else (1,)
+        powers = range(math.floor(math.log10(least)) - 1, math.ceil(math.log10(most)) + 2)
+        marks = [step * 10.0**power for power in powers for step in steps]
+        low, high = max(m for m in marks if m <= least), min(m for m in marks if m > most)
+        return Axis(label, [mark for mark in marks if low <= mark <= high], is_logarithmic=True)
 
     def place(self, value: float, start: float, end: float) -> float:
         low, high, here = (
