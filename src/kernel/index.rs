@@ -4,8 +4,8 @@
 //! corners of sixteen nodes below, so one vector comparison per dimension tests a whole node.
 //! Nodes hold 31-bit codes that keep the keys' order; a hit is then checked on the keys.
 
+use super::Points;
 use super::simd::{self, Kernel, Lane, Simd};
-use super::{MAX_DIMENSIONS, Points};
 use crate::Result;
 use crate::runtime::Context;
 use crate::value::Extent;
@@ -130,13 +130,32 @@ impl Index {
     /// Visits the slots of the points that are at most `bound` in every dimension, until `visit`
     /// breaks. Says whether it did.
     #[inline]
-    pub(crate) fn below(&self, bound: &[u64], visit: impl FnMut(usize) -> ControlFlow<()>) -> bool {
+    pub(crate) fn below(
+        &self,
+        bound: &[u64],
+        mut visit: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> bool {
+        self.search(bound, |slot, _| visit(slot))
+    }
+
+    /// As [`Self::below`], also telling `visit` where the codes alone show a point to be strictly below
+    /// the bound everywhere. Such a point's keys are not read, which saves a cache miss.
+    #[inline]
+    pub(super) fn search(
+        &self,
+        bound: &[u64],
+        visit: impl FnMut(usize, bool) -> ControlFlow<()>,
+    ) -> bool {
         if bound.iter().zip(&self.scales).any(|(&key, scale)| key < scale.least) {
             return false;
         }
-        let mut codes = [0; MAX_DIMENSIONS];
-        let codes = self.encode(bound, &mut codes);
-        self.walk(&mut Below { index: self, bound, codes, visit }).is_break()
+        with_scratch(2 * bound.len(), |codes| {
+            let (codes, lower) = codes.split_at_mut(bound.len());
+            let codes = self.encode(bound, codes);
+            lower.iter_mut().zip(codes).for_each(|(lower, code)| *lower = code - 1);
+            self.walk(&mut Below { index: self, bound, codes, lower, strictly: 0, visit })
+                .is_break()
+        })
     }
 
     #[inline]
@@ -261,23 +280,45 @@ pub(super) fn within(point: &[u64], bound: &[u64]) -> bool {
     point.iter().zip(bound).fold(true, |within, (key, most)| within & (key <= most))
 }
 
+/// Lends some zeroed elements, from the stack if they are few.
+#[inline(always)]
+pub(super) fn with_scratch<T: Copy + Default, R>(
+    len: usize,
+    work: impl FnOnce(&mut [T]) -> R,
+) -> R {
+    let (mut few, mut many) = ([T::default(); 32], Vec::new());
+    work(few.get_mut(..len).unwrap_or_else(|| {
+        many.resize(len, T::default());
+        &mut many
+    }))
+}
+
 struct Below<'a, F> {
     index: &'a Index,
     bound: &'a [u64],
     codes: &'a [i32],
+    /// The codes, less one.
+    lower: &'a [i32],
+    /// The points of the open leaf that are at most those.
+    strictly: u16,
     visit: F,
 }
 
-impl<F: FnMut(usize) -> ControlFlow<()>> Guide for Below<'_, F> {
+impl<F: FnMut(usize, bool) -> ControlFlow<()>> Guide for Below<'_, F> {
     #[inline(always)]
-    fn open<S: Simd>(&mut self, simd: S, _: usize, _: usize, lanes: &[Lane]) -> u16 {
-        simd.at_most(lanes, self.codes)
+    fn open<S: Simd>(&mut self, simd: S, level: usize, _: usize, lanes: &[Lane]) -> u16 {
+        let hits = simd.at_most(lanes, self.codes);
+        if level == 0 && hits != 0 {
+            self.strictly = simd.at_most(lanes, self.lower);
+        }
+        hits
     }
 
     #[inline(always)]
     fn visit(&mut self, slot: usize) -> ControlFlow<()> {
-        if within(self.index.point(slot), self.bound) {
-            (self.visit)(slot)
+        let strictly = self.strictly >> (slot % FAN_OUT) & 1 != 0;
+        if strictly || within(self.index.point(slot), self.bound) {
+            (self.visit)(slot, strictly)
         } else {
             ControlFlow::Continue(())
         }

@@ -1,7 +1,8 @@
 //! Sifting points that are all in memory: merge the equal ones, then count dominators or layers.
 
+use super::index::with_scratch;
 use super::layers::layers;
-use super::{Index, MAX_DIMENSIONS, Points};
+use super::{Index, Points};
 use crate::Result;
 use crate::runtime::Context;
 use std::ops::ControlFlow;
@@ -48,19 +49,18 @@ impl Rule {
     pub(super) fn dominators(&self, index: &Index, weights: &[u32], point: &[u64]) -> u32 {
         let decisive = self.decisive.min(point.len());
         if self.keep == Keep::Unbeaten {
-            let mut bound = [0; MAX_DIMENSIONS];
-            for (bound, key) in bound.iter_mut().zip(point) {
-                let Some(below) = key.checked_sub(1) else { return 0 };
-                *bound = below;
-            }
-            return index.below(&bound[..point.len()], |_| ControlFlow::Break(())).into();
+            let beaten = |bound: &mut [u64]| {
+                bound.iter_mut().zip(point).for_each(|(bound, key)| *bound = key - 1);
+                index.below(bound, |_| ControlFlow::Break(()))
+            };
+            return (!point.contains(&0) && with_scratch(point.len(), beaten)).into();
         }
         if !(0..decisive).any(|dimension| index.reaches_below(dimension, point[dimension])) {
             return 0;
         }
         let (limit, mut found) = (self.limit(), 0u32);
-        index.below(point, |slot| {
-            if index.point(slot).iter().zip(&point[..decisive]).any(|(a, b)| a != b) {
+        index.search(point, |slot, strictly| {
+            if strictly || index.point(slot).iter().zip(&point[..decisive]).any(|(a, b)| a != b) {
                 let weight = if limit == 1 { 1 } else { weights[index.original(slot)] };
                 found = found.saturating_add(weight);
             }

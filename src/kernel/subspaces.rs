@@ -113,7 +113,9 @@ impl Index {
     pub(crate) fn skyline_subspaces(&self, slots: std::ops::Range<usize>, sets: &mut [u64]) {
         let words = sets.len() / slots.len();
         let mut codes = [0; MAX_DIMENSIONS];
-        let (mut dominated, mut settled) = (Subspaces(vec![0; words]), Subspaces(vec![0; words]));
+        // The vector lookups want a set of at least 256 bits.
+        let (mut dominated, mut settled) =
+            (Subspaces(vec![0; words]), Subspaces(vec![0; words.max(4)]));
         for (slot, set) in slots.zip(sets.chunks_exact_mut(words)) {
             let point = self.point(slot);
             let dimensions = 0..point.len();
@@ -159,19 +161,13 @@ struct Search<'a> {
 
 impl Guide for Search<'_> {
     #[inline(always)]
-    fn open<S: Simd>(&mut self, _: S, level: usize, _: usize, lanes: &[Lane]) -> u16 {
-        let mut bounds = [0; FAN_OUT];
-        for (lane, &most) in lanes.iter().zip(self.codes).rev() {
-            for (bound, &code) in bounds.iter_mut().zip(&lane.0) {
-                *bound = *bound << 1 | u32::from(code <= most);
-            }
-        }
-        self.bounds[level] = bounds;
-        let mut wanted = 0;
-        for (entry, &bound) in bounds.iter().enumerate() {
-            wanted |= u16::from(!self.settled.contains(bound)) << entry;
-        }
-        wanted
+    fn open<S: Simd>(&mut self, simd: S, level: usize, _: usize, lanes: &[Lane]) -> u16 {
+        simd.masks_outside(
+            lanes,
+            self.codes,
+            bytemuck::cast_slice(&self.settled.0),
+            &mut self.bounds[level],
+        )
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The comparisons in AVX2.
 
-use super::{Kernel, Lane, Simd};
+use super::{Kernel, Lane, Simd, portable};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -30,6 +30,18 @@ impl Simd for Avx2 {
     fn at_most(self, node: &[Lane], bound: &[i32]) -> u16 {
         // SAFETY: `self` exists, so `detect` found the features.
         unsafe { at_most(node, bound) }
+    }
+
+    #[inline(always)]
+    fn masks_outside(
+        self,
+        node: &[Lane],
+        bound: &[i32],
+        set: &[u32],
+        masks: &mut [u32; 16],
+    ) -> u16 {
+        // SAFETY: as above.
+        unsafe { masks_outside(node, bound, set, masks) }
     }
 
     #[inline(always)]
@@ -93,4 +105,27 @@ fn keys_at_least(tile: &[[u64; 32]], corner: &[u64]) -> u32 {
         bits |= (_mm256_movemask_pd(cast(short)) as u32) << (4 * index);
     }
     !bits
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn masks_outside(node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16]) -> u16 {
+    let (mut found, mut bit) = ([_mm256_setzero_si256(); 2], _mm256_set1_epi32(1));
+    for (lane, &most) in node.iter().zip(bound) {
+        for (found, codes) in found.iter_mut().zip(cast::<_, [__m256i; 2]>(lane.0)) {
+            let above = _mm256_cmpgt_epi32(codes, _mm256_set1_epi32(most));
+            *found = _mm256_or_si256(*found, _mm256_andnot_si256(above, bit));
+        }
+        bit = _mm256_add_epi32(bit, bit);
+    }
+    *masks = cast(found);
+    // A set of eight dimensions fits in a register, where a permutation looks it up.
+    let Ok(&set) = <&[u32; 8]>::try_from(set) else { return portable::outside(masks, set) };
+    let mut inside = 0;
+    for (half, found) in found.into_iter().enumerate() {
+        let words = _mm256_permutevar8x32_epi32(cast(set), _mm256_srli_epi32::<5>(found));
+        let to_sign = _mm256_andnot_si256(found, _mm256_set1_epi32(31));
+        inside |= _mm256_movemask_ps(cast(_mm256_sllv_epi32(words, to_sign))) << (8 * half);
+    }
+    !inside as u16
 }

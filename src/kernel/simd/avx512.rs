@@ -1,6 +1,6 @@
 //! The comparisons in AVX-512.
 
-use super::{Kernel, Lane, Simd};
+use super::{Kernel, Lane, Simd, portable};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -34,6 +34,18 @@ impl Simd for Avx512 {
     fn at_most(self, node: &[Lane], bound: &[i32]) -> u16 {
         // SAFETY: `self` exists, so `detect` found the features.
         unsafe { at_most(node, bound) }
+    }
+
+    #[inline(always)]
+    fn masks_outside(
+        self,
+        node: &[Lane],
+        bound: &[i32],
+        set: &[u32],
+        masks: &mut [u32; 16],
+    ) -> u16 {
+        // SAFETY: as above.
+        unsafe { masks_outside(node, bound, set, masks) }
     }
 
     #[inline(always)]
@@ -90,4 +102,28 @@ fn keys_at_least(tile: &[[u64; 32]], corner: &[u64]) -> u32 {
         bits |= u32::from(_mm512_testn_epi64_mask(short, short)) << (8 * index);
     }
     bits
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn masks_outside(node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16]) -> u16 {
+    let (mut found, mut bit) = (_mm512_setzero_si512(), _mm512_set1_epi32(1));
+    for (lane, &most) in node.iter().zip(bound) {
+        let at_most = _mm512_cmple_epi32_mask(cast(lane.0), _mm512_set1_epi32(most));
+        found = _mm512_mask_or_epi32(found, at_most, found, bit);
+        bit = _mm512_add_epi32(bit, bit);
+    }
+    *masks = cast(found);
+    // A set of up to ten dimensions fits in two registers, where a permutation looks it up.
+    let places = _mm512_srli_epi32::<5>(found);
+    let words = if let Ok(&set) = <&[u32; 8]>::try_from(set) {
+        _mm512_permutexvar_epi32(places, _mm512_castsi256_si512(cast(set)))
+    } else if let ([low, rest @ ..], []) = set.as_chunks::<16>()
+        && rest.len() < 2
+    {
+        _mm512_permutex2var_epi32(cast(*low), places, cast(*rest.first().unwrap_or(low)))
+    } else {
+        return portable::outside(masks, set);
+    };
+    _mm512_testn_epi32_mask(_mm512_rorv_epi32(words, found), _mm512_set1_epi32(1))
 }

@@ -1,4 +1,4 @@
-//! The three comparisons that are written per instruction set, and the choice among those sets.
+//! The four comparisons that are written per instruction set, and the choice among those sets.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -17,6 +17,11 @@ pub(crate) struct Lane(pub [i32; 16]);
 pub(crate) trait Simd: Copy {
     /// A bit for each of a node's sixteen entries that is at most `bound` in every dimension.
     fn at_most(self, node: &[Lane], bound: &[i32]) -> u16;
+
+    /// For each of a node's entries, writes the mask of the dimensions in which it is at most `bound`.
+    /// Returns a bit for each entry whose mask is not in `set`, which has a bit for every mask.
+    fn masks_outside(self, node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16])
+    -> u16;
 
     /// A bit for each of a tile's rows that is at least `corner` in every dimension.
     fn bytes_at_least(self, tile: &[[u8; 256]], corner: &[u8]) -> [u64; 4];
@@ -99,16 +104,19 @@ mod tests {
     use super::*;
     use crate::random::Random;
 
-    /// Runs all three comparisons on seeded values from the edges of their ranges.
+    /// Runs all the comparisons on seeded values from the edges of their ranges.
     struct Compare(u64);
 
     impl Kernel for Compare {
-        type Output = (u16, [u64; 4], u32);
+        type Output = (u16, [u64; 4], u32, u16, [u32; 16]);
 
         fn run<S: Simd>(self, simd: S) -> Self::Output {
             const EDGES: [u64; 6] = [0, 1, i64::MAX as u64, 1 << 63, u64::MAX - 1, u64::MAX];
             let mut random = Random::new(self.0);
-            let dimensions = 1 + random.below(4) as usize;
+            let dimensions =
+                1 + random.below(if self.0.is_multiple_of(4) { 12 } else { 4 }) as usize;
+            let set: Vec<u32> =
+                (0..(1usize << dimensions).div_ceil(32)).map(|_| random.word() as u32).collect();
             let mut key = || EDGES[random.below(6) as usize];
             let byte = |key: u64| (key >> 56) as u8 & 0xfe | key as u8 & 1;
             let code = |key: u64| (key >> 33) as i32 & !1 | key as i32 & 1;
@@ -117,13 +125,17 @@ mod tests {
             let bytes: Vec<_> = corner.iter().map(|_| [(); 256].map(|()| byte(key()))).collect();
             let node: Vec<_> =
                 corner.iter().map(|_| Lane([(); 16].map(|()| code(key())))).collect();
+            let (bound, mut masks): (Vec<_>, _) =
+                (corner.iter().map(|&key| code(key)).collect(), [0; 16]);
             (
-                simd.at_most(&node, &corner.iter().map(|&key| code(key)).collect::<Vec<_>>()),
+                simd.at_most(&node, &bound),
                 simd.bytes_at_least(
                     &bytes,
                     &corner.iter().map(|&key| byte(key)).collect::<Vec<_>>(),
                 ),
                 simd.keys_at_least(&keys, &corner),
+                simd.masks_outside(&node, &bound, &set, &mut masks),
+                masks,
             )
         }
     }

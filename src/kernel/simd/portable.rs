@@ -20,6 +20,15 @@ fn bits(flags: &[u8]) -> u64 {
     })
 }
 
+/// A bit for each mask that is not in `set`.
+#[inline(always)]
+pub(super) fn outside(masks: &[u32; 16], set: &[u32]) -> u16 {
+    !masks
+        .iter()
+        .rev()
+        .fold(0, |bits, &mask| bits << 1 | (set[mask as usize / 32] >> (mask % 32)) as u16 & 1)
+}
+
 #[inline(always)]
 fn at_least<T: Copy + Ord, const N: usize>(tile: &[[T; N]], corner: &[T]) -> [u8; N] {
     let mut flags = [1; N];
@@ -42,6 +51,24 @@ impl Simd for Portable {
             }
         }
         bits(&signs.map(|sign| u8::from(sign >= 0))) as u16
+    }
+
+    #[inline(always)]
+    fn masks_outside(
+        self,
+        node: &[Lane],
+        bound: &[i32],
+        set: &[u32],
+        masks: &mut [u32; 16],
+    ) -> u16 {
+        let mut found = [0; 16];
+        for (lane, &most) in node.iter().zip(bound).rev() {
+            for (mask, &code) in found.iter_mut().zip(&lane.0) {
+                *mask = *mask << 1 | u32::from(code <= most);
+            }
+        }
+        *masks = found;
+        outside(masks, set)
     }
 
     #[inline(always)]
