@@ -1,7 +1,7 @@
 //! Families of row sets that have the same aggregates, as a graph in which they share their parts.
 
 use crate::subsets::{Flow, Visit, binomial, for_each_subset};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -115,7 +115,7 @@ impl Arena {
         }
         // Parts are added before the families made of them.
         needed.sort_unstable();
-        let mut known = HashMap::<Node, T>::default();
+        let mut known = HashMap::<Node, T>::with_capacity(needed.len());
         for node in needed {
             let result = match &self.families[node as usize] {
                 Family::Copies { class, copies: number } => copies(self.rows(*class), *number),

@@ -4,10 +4,12 @@
 //! size by size, and keeps every tie in a compact graph that can be counted or listed.
 
 mod arena;
+mod classes;
 mod join;
 mod problem;
 mod search;
 mod solution;
+mod sweep;
 
 pub(crate) use problem::{Fold, Problem, Quota};
 pub(crate) use search::Search;

@@ -10,40 +10,16 @@
 //! - once its worst completion keeps to a cap, that measure stops telling sets apart.
 
 use super::arena::{Arena, EMPTY, Node};
+use super::classes::{Category, Class, classify, partners};
 use super::join::{Goal, Part, Window, join};
+use super::sweep::sweep;
 use super::{Fold, Problem};
 use crate::Result;
-use crate::kernel::{Ids, Index, Keep, Points, Rule, ranks, sift};
+use crate::kernel::{Keep, Rule};
 use crate::runtime::Context;
 use foldhash::HashMap;
-use std::ops::{ControlFlow, Range};
+
 use std::sync::Arc;
-
-/// A class of equal rows.
-struct Class {
-    /// The classes that beat it for good, and how many rows they have.
-    parents: Vec<u32>,
-    dominators: usize,
-    /// The classes that have it as their last parent.
-    children: Vec<u32>,
-}
-
-/// The same number of copies of each class that has as many rows: first those with no dominator,
-/// then the rest, each kind in order.
-struct Copies {
-    nodes: Vec<Node>,
-    classes: Vec<u32>,
-    free: usize,
-}
-
-struct Category {
-    classes: Range<u32>,
-    /// The fewest and the most rows that it can give to a combo.
-    least: usize,
-    most: usize,
-    /// For one copy, two copies and so on.
-    copies: Vec<Copies>,
-}
 
 /// A front that is worked out once and kept.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -93,101 +69,11 @@ impl Search {
             values.sort_unstable();
             [running_sums(values.iter(), largest), running_sums(values.iter().rev(), largest)]
         });
-        let mut search = Self {
-            rule,
-            arena: Arena::new(
-                problem.folds.iter().map(|fold| fold.identity()).chain([0]).collect(),
-            ),
-            classes: Vec::new(),
-            categories: Vec::new(),
-            extremes: extremes.collect(),
-            fronts: HashMap::default(),
-            problem,
-        };
-        (0..search.problem.quotas.len())
-            .try_for_each(|category| search.add_category(category, context))?;
-        Ok(search)
-    }
-
-    fn add_category(&mut self, category: usize, context: &Context) -> Result<()> {
-        let problem = self.problem.clone();
-        let others = || {
-            problem
-                .quotas
-                .iter()
-                .enumerate()
-                .filter(|&(other, _)| other != category)
-                .map(|(_, q)| q)
-        };
-        let others_most = others().fold(0usize, |total, quota| total.saturating_add(*quota.end()));
-        let others_least =
-            others().fold(0usize, |total, quota| total.saturating_add(*quota.start()));
-        let least = problem
-            .sizes
-            .start()
-            .saturating_sub(others_most)
-            .max(*problem.quotas[category].start());
-        let most =
-            problem.sizes.end().saturating_sub(others_least).min(*problem.quotas[category].end());
-
-        let rows: Vec<u32> = (0..problem.len() as u32)
-            .filter(|&row| problem.categories[row as usize] == category)
-            .collect();
-        let measures =
-            (0..problem.folds.len()).map(|m| ranks(rows.iter().map(|&row| problem.row(row)[m])));
-        let points =
-            Points::from_columns(&measures.chain([vec![0; rows.len()]]).collect::<Vec<_>>());
-        let ids = rows.iter().map(|&row| Ids::One(row.into())).collect();
-        let rule = Rule { keep: Keep::Band(most.max(1) as u32), twins: usize::MAX, ..self.rule };
-        let band = sift(points, ids, rule, context)?;
-
-        // A class's ranks add up to more than those of any that dominates it.
-        let mut order: Vec<usize> = (0..band.len()).collect();
-        order.sort_by_key(|&class| band.points.get(class).iter().sum::<u64>());
-        let points = band.points.take(order.iter().copied());
-        let index = Index::new(&points, None, context)?;
-        let (first, sums) = (self.classes.len(), problem.sums());
-        for (point, &class) in points.iter().zip(&order) {
-            let dominators = if sums > 0 { band.levels[class] as usize } else { 0 };
-            let mut parents = Vec::new();
-            if dominators > 0 {
-                index.below(point, |slot| {
-                    parents.extend(
-                        (index.point(slot)[..sums] != point[..sums])
-                            .then_some((first + index.original(slot)) as u32),
-                    );
-                    ControlFlow::Continue(())
-                });
-            }
-            if let Some(&last) = parents.iter().max() {
-                let child = self.classes.len() as u32;
-                self.classes[last as usize].children.push(child);
-            }
-            self.classes.push(Class { parents, dominators, children: Vec::new() });
-            let mut rows: Vec<u32> =
-                band.ids[class].as_slice().iter().map(|&id| id as u32).collect();
-            rows.sort_unstable();
-            self.arena.classes.push(rows);
-        }
-        let classes = first as u32..self.classes.len() as u32;
-        let copies = (1..=most).map(|copies| self.copies(classes.clone(), copies));
-        let copies = copies.take_while(|copies| !copies.nodes.is_empty()).collect();
-        self.categories.push(Category { classes, least, most, copies });
-        Ok(())
-    }
-
-    fn copies(&mut self, classes: Range<u32>, copies: usize) -> Copies {
-        let is_free = |class: u32| self.classes[class as usize].dominators == 0;
-        let mut classes: Vec<u32> =
-            classes.filter(|&class| self.arena.classes[class as usize].len() >= copies).collect();
-        classes.sort_by_key(|&class| !is_free(class));
-        let free = classes.partition_point(|&class| is_free(class));
-        let node = |&class: &u32| {
-            let mut values = self.problem.aggregates(&self.arena.classes[class as usize][..copies]);
-            values.push(i128::from(class) + 1);
-            self.arena.add_copies(class, copies, &values)
-        };
-        Copies { nodes: classes.iter().map(node).collect(), classes, free }
+        let extremes = extremes.collect();
+        let mut arena =
+            Arena::new(problem.folds.iter().map(|fold| fold.identity()).chain([0]).collect());
+        let (classes, categories) = classify(&problem, rule, &mut arena, context)?;
+        Ok(Self { problem, rule, arena, classes, categories, extremes, fronts: HashMap::default() })
     }
 
     /// The nodes of the combos of one size: one for each vector of the criteria's aggregates.
@@ -242,6 +128,20 @@ impl Search {
         goal: &Goal,
         context: &Context,
     ) -> Result<Vec<Node>> {
+        if self.problem.sums() == 2 && self.problem.folds.len() == 2 {
+            if !self.fronts.contains_key(&Stage::Whole { category, rows }) {
+                let fronts =
+                    sweep(&mut self.arena, &self.classes, &self.categories[category], context)?;
+                let allowed = fronts.into_iter().enumerate().skip(self.categories[category].least);
+                self.fronts.extend(
+                    allowed.map(|(rows, nodes)| (Stage::Whole { category, rows }, nodes.into())),
+                );
+            }
+            return Ok(self
+                .fronts
+                .get(&Stage::Whole { category, rows })
+                .map_or(Vec::new(), |nodes| nodes.to_vec()));
+        }
         if rows >= self.categories[category].most {
             return self.extend(category, rows, goal, context);
         }
@@ -351,35 +251,4 @@ fn running_sums<'a>(mut values: impl Iterator<Item = &'a i128>, most: usize) -> 
     let mut sums = vec![0];
     (0..most).for_each(|count| sums.push(sums[count] + values.next().unwrap_or(&0)));
     sums
-}
-
-/// The copies that may follow the sets of `node`, which have `held` rows: those of a later class
-/// whose dominators, if it has any, could all be in the set.
-fn partners(
-    classes: &[Class],
-    copies: &Copies,
-    held: usize,
-    arena: &Arena,
-    node: Node,
-    more: &mut Vec<usize>,
-) -> Range<usize> {
-    let next = arena.values(node).last().map_or(0, |&next| next as u32);
-    let (free, dependent) = copies.classes.split_at(copies.free);
-    let fits = |class: u32| class >= next && classes[class as usize].dominators <= held;
-    let mut members = Vec::new();
-    if !dependent.is_empty() && arena.sole_classes(node, &mut members) {
-        let children = members.iter().flat_map(|&member| &classes[member as usize].children);
-        let is_closed = |class: u32| {
-            classes[class as usize].parents.iter().all(|parent| members.contains(parent))
-        };
-        let places = children
-            .filter(|&&child| fits(child) && is_closed(child))
-            .flat_map(|child| dependent.binary_search(child));
-        more.extend(places.map(|place| copies.free + place));
-    } else {
-        more.extend(
-            (copies.free..copies.classes.len()).filter(|&place| fits(copies.classes[place])),
-        );
-    }
-    free.partition_point(|&class| class < next)..copies.free
 }

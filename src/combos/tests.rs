@@ -102,21 +102,19 @@ fn search_equals_brute_force() {
 
 #[test]
 fn search_equals_brute_force_where_sieves_come_into_play() {
-    for seed in 0..6 {
+    for seed in 0..8 {
         let mut random = Random::new(seed);
         let unit = if seed % 2 == 0 { 1 } else { 1 << 80 };
         let mut row = || {
             let (a, b) = (i128::from(random.below(30)), i128::from(random.below(30)));
             [a * unit + i128::from(random.below(2)), (60 - a - b) * unit, b]
         };
+        let third = [Fold::Sum, Fold::Worst, Fold::Best].get(seed as usize / 2).copied();
+        let folds: Vec<Fold> = [Fold::Sum, Fold::Sum].into_iter().chain(third).collect();
         let problem = Problem {
-            folds: vec![
-                Fold::Sum,
-                Fold::Sum,
-                [Fold::Sum, Fold::Worst, Fold::Best][seed as usize / 2],
-            ],
-            criteria: if seed == 0 { 2 } else { 3 },
-            values: (0..27).flat_map(|_| row()).collect(),
+            criteria: if seed == 0 { 2 } else { folds.len() },
+            values: (0..27).flat_map(|_| row().into_iter().take(folds.len())).collect(),
+            folds,
             sizes: 4..=4,
             caps: vec![if seed == 0 { vec![50] } else { vec![] }],
             categories: vec![0; 27],
