@@ -53,6 +53,10 @@ pub(crate) struct Index {
 
 /// Steers a walk of the tree.
 pub(super) trait Guide {
+    /// Whether to take later entries first. They are nearer to a point above them, and so likelier
+    /// to hold a dominator; earlier ones hold the points that are best in some dimension.
+    const NEAREST_FIRST: bool = true;
+
     /// Which of a node's entries to go into. Level 0 holds the points.
     fn open<S: Simd>(&mut self, simd: S, level: usize, node: usize, lanes: &[Lane]) -> u16;
 
@@ -226,10 +230,11 @@ struct Walk<'a, G> {
     guide: &'a mut G,
 }
 
-/// Takes the highest bit. Later entries are nearer to the bound, where dominators are likeliest.
+/// Takes the next entry to go into.
 #[inline(always)]
-fn pop(entries: &mut u16) -> Option<usize> {
-    let entry = entries.checked_ilog2()?;
+fn pop<G: Guide>(entries: &mut u16) -> Option<usize> {
+    let highest = entries.checked_ilog2()?;
+    let entry = if G::NEAREST_FIRST { highest } else { entries.trailing_zeros() };
     *entries ^= 1 << entry;
     Some(entry as usize)
 }
@@ -247,20 +252,20 @@ impl<G: Guide> Kernel for Walk<'_, G> {
         loop {
             let lanes = &index.levels[level][node * dimensions..][..dimensions];
             waiting[level] = guide.open(simd, level, node, lanes);
-            while let Some(entry) = pop(&mut waiting[1]) {
+            while let Some(entry) = pop::<G>(&mut waiting[1]) {
                 let leaf = node * FAN_OUT + entry;
                 if !guide.still_wants(1, leaf) {
                     continue;
                 }
                 let mut hits =
                     guide.open(simd, 0, leaf, &leaves[leaf * dimensions..][..dimensions]);
-                while let Some(hit) = pop(&mut hits) {
+                while let Some(hit) = pop::<G>(&mut hits) {
                     guide.visit(leaf * FAN_OUT + hit)?;
                 }
             }
             // Climb until some node has an entry left, and go down into that.
             loop {
-                match pop(&mut waiting[level]) {
+                match pop::<G>(&mut waiting[level]) {
                     Some(entry) if guide.still_wants(level, node * FAN_OUT + entry) => {
                         (level, node) = (level - 1, node * FAN_OUT + entry);
                         break;

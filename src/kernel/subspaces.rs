@@ -160,6 +160,8 @@ struct Search<'a> {
 }
 
 impl Guide for Search<'_> {
+    const NEAREST_FIRST: bool = false;
+
     #[inline(always)]
     fn open<S: Simd>(&mut self, simd: S, level: usize, _: usize, lanes: &[Lane]) -> u16 {
         simd.masks_outside(

@@ -116,7 +116,7 @@ impl Column {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_key(&mut self, key: u64) {
         self.words.push(key);
         if !self.missing.is_empty() {
@@ -137,7 +137,7 @@ impl Column {
     }
 
     /// Appends one row of a column of the same type.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_from(&mut self, other: &Self, row: usize) {
         match self.kind {
             _ if other.is_missing(row) => self.push_missing(),

@@ -1,5 +1,6 @@
 //! Writing one column's sections.
 
+use super::search::count_at_most;
 use super::tally::{Tally, pair};
 use crate::Result;
 use crate::files::{CheckedWriter, Spool};
@@ -138,18 +139,16 @@ impl<'a> ColumnWriter<'a> {
 
 impl Coder<'_> {
     fn encode(&mut self, values: &Column) -> Vec<u8> {
-        let code = |(row, &key): (usize, &u64)| {
-            if values.is_missing(row) {
-                return MISSING_CODE;
-            }
-            let code = self.starts.partition_point(|&start| start <= key).saturating_sub(1) as u8;
-            let [low, high] = &mut self.bounds[usize::from(code)];
+        let mut codes = vec![MISSING_CODE; values.len()];
+        count_at_most(self.starts, values.keys(), |row, passed| {
+            let Some(key) = values.key(row) else { return };
+            codes[row] = passed.saturating_sub(1) as u8;
+            let [low, high] = &mut self.bounds[usize::from(codes[row])];
             if key < *low || key > *high {
                 (*low, *high) = (key.min(*low), key.max(*high));
             }
-            code
-        };
-        values.keys().iter().enumerate().map(code).collect()
+        });
+        codes
     }
 
     /// The extent of each code. An unused one repeats the greatest key before it, to keep the order.

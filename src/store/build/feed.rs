@@ -8,7 +8,10 @@ use crate::value::{Batch, Column, ColumnType, Schema};
 use crate::{Error, Result, units};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
+
+/// The most temporary files that an input is staged in.
+const FILES: usize = 4;
 
 /// Rows in pieces, of which any column can be read any number of times.
 pub(crate) trait Feed: Sync {
@@ -23,11 +26,11 @@ pub(crate) trait Feed: Sync {
     fn numbers(&self, piece: usize) -> Result<Column>;
 }
 
-/// An input's batches in a temporary file, so that it is parsed only once.
+/// An input's batches in temporary files, so that it is parsed only once.
 pub(crate) struct Staged {
     pub schema: Schema,
     pub rows: u64,
-    file: TempFile,
+
     /// The place in each batch of each of the schema's columns.
     order: Vec<usize>,
     batches: Vec<StagedBatch>,
@@ -35,6 +38,7 @@ pub(crate) struct Staged {
 
 struct StagedBatch {
     numbers: Range<u64>,
+    file: Arc<TempFile>,
     /// Where each column starts in the file, and where the last one ends.
     offsets: Vec<u64>,
 }
@@ -63,24 +67,32 @@ impl Staged {
         loop {
             let schema = source.schema();
             check(&schema)?;
-            let (file, batches, buffers) =
-                (context.files.temp()?, Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+            // Writes to one file take turns, so a few threads each get a file and a buffer of their own.
+            let scratch = (0..context.threads.min(FILES))
+                .map(|_| Ok((Arc::new(context.files.temp()?), Vec::new())));
+            let scratch: Vec<(Arc<TempFile>, Vec<u8>)> = scratch.collect::<Result<_>>()?;
+            let (shared, idle, batches) =
+                (scratch[0].0.clone(), Mutex::new(scratch), Mutex::new(Vec::new()));
             let stage = |batch: &Batch| {
                 let numbers = batch.first_row..batch.first_row + batch.rows as u64;
                 if numbers.end > MAX_ROWS + 1 {
                     return Err(too_many());
                 }
-                let (mut bytes, mut offsets): (Vec<u8>, _) =
-                    (lock(&buffers).pop().unwrap_or_default(), vec![0]);
+                let (file, mut bytes) =
+                    lock(&idle).pop().unwrap_or_else(|| (shared.clone(), Vec::new()));
+                let mut offsets = vec![0];
                 for column in &batch.columns {
-                    write_column(column, |more| Ok(bytes.extend_from_slice(more)))?;
+                    write_column(column, |more| {
+                        bytes.extend_from_slice(more);
+                        Ok(())
+                    })?;
                     offsets.push(bytes.len() as u64);
                 }
                 let start = file.append(&bytes)?;
                 offsets.iter_mut().for_each(|offset| *offset += start);
-                lock(&batches).push(StagedBatch { numbers, offsets });
+                lock(&batches).push(StagedBatch { numbers, file: file.clone(), offsets });
                 bytes.clear();
-                lock(&buffers).push(bytes);
+                lock(&idle).push((file, bytes));
                 Ok(Vec::new())
             };
             if let Pass::Complete { rows } =
@@ -88,7 +100,7 @@ impl Staged {
             {
                 let mut batches = into_inner(batches);
                 batches.sort_unstable_by_key(|batch| (batch.numbers.start, batch.numbers.end));
-                return Ok(Self { schema: source.schema(), rows, file, order, batches });
+                return Ok(Self { schema: source.schema(), rows, order, batches });
             }
         }
     }
@@ -124,8 +136,9 @@ impl Feed for Staged {
     }
 
     fn read(&self, column: usize, piece: usize) -> Result<Column> {
-        let offsets = &self.batches[piece].offsets[self.order[column]..];
-        self.file.reader(offsets[0]..offsets[1], 1024).read_column(self.schema.fields[column].kind)
+        let StagedBatch { file, offsets, .. } = &self.batches[piece];
+        let offsets = &offsets[self.order[column]..];
+        file.reader(offsets[0]..offsets[1], 1024).read_column(self.schema.fields[column].kind)
     }
 
     fn numbers(&self, piece: usize) -> Result<Column> {

@@ -1,5 +1,6 @@
 //! Fences: the keys at a few positions of a sorted list, which place any key within the list.
 
+use super::search::count_at_most;
 use crate::store::manifest::CODES;
 use crate::value::Column;
 use std::sync::LazyLock;
@@ -154,16 +155,17 @@ impl<'a> Placer<'a> {
     /// in row order, so the list gives exactly d rows by depth d however many values tie.
     pub(super) fn lower(&mut self, values: &Column, bands: &mut [u16]) {
         let Fences { positions, keys, bands: fence_bands, .. } = self.fences;
-        for (row, (&key, band)) in values.keys().iter().zip(bands).enumerate() {
-            let fence = keys.partition_point(|&other| other <= key).checked_sub(1);
-            let Some(mut fence) = fence.filter(|_| !values.is_missing(row)) else { continue };
-            if keys[fence] == key {
+        count_at_most(keys, values.keys(), |row, passed| {
+            let Some(mut fence) = passed.checked_sub(1).filter(|_| !values.is_missing(row)) else {
+                return;
+            };
+            if keys[fence] == values.keys()[row] {
                 let (position, current) = &mut self.next[fence];
                 *current += usize::from(positions.get(*current + 1) == Some(position));
                 *position += 1;
                 fence = *current;
             }
-            *band = (*band).min(fence_bands[fence]);
-        }
+            bands[row] = bands[row].min(fence_bands[fence]);
+        });
     }
 }

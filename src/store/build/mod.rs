@@ -9,6 +9,7 @@ mod column;
 mod feed;
 mod fences;
 mod permute;
+mod search;
 mod tally;
 
 pub(super) use feed::{Staged, Stored};
