@@ -3,6 +3,9 @@
 #![allow(dead_code, unused_imports)]
 
 mod baselines;
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod bindings;
 mod cli;
 mod combos;
 mod cube;

@@ -9,7 +9,7 @@ mod draft;
 mod ids;
 mod json;
 #[cfg(feature = "parquet")]
-mod parquet;
+pub(crate) mod parquet;
 pub(crate) mod plot;
 mod sheet;
 mod table;

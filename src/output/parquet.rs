@@ -83,7 +83,7 @@ fn misfit(value: Value<'_>, field: &Field) -> Error {
 }
 
 /// An Arrow array in the making.
-trait Cells {
+pub(crate) trait Cells {
     /// Adds a value, unless the array's type cannot hold it.
     fn push(&mut self, value: Value<'_>) -> Option<()>;
 
@@ -91,7 +91,7 @@ trait Cells {
     fn take(&mut self) -> ArrayRef;
 }
 
-fn cells(kind: ColumnType) -> Box<dyn Cells> {
+pub(crate) fn cells(kind: ColumnType) -> Box<dyn Cells> {
     use types::*;
     match kind {
         ColumnType::Empty => Box::new(NullBuilder::new()),

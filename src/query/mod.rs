@@ -7,6 +7,8 @@ mod cube;
 mod groups;
 mod listing;
 mod options;
+#[cfg(feature = "bindings")]
+pub(crate) mod parts;
 mod published;
 mod resolve;
 mod skyline;

@@ -8,6 +8,7 @@ use crate::kernel::{Classes, Ids, Keep, Rule};
 use crate::runtime::Context;
 use crate::scan::{Access, Data, Partition, Scanned, Spec};
 use crate::store::Snapshot;
+use crate::value::Schema;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -60,16 +61,8 @@ impl Table {
     pub fn skyline(&self, query: &Query) -> Result<Skyline> {
         query.check_options("skyline")?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
-        let keep = match (query.band, query.layers) {
-            (Some(_), Some(_)) => return Err(Error::usage("choose either --band or --layers")),
-            (_, Some(layers)) => Keep::Layers(positive(layers, "--layers")?),
-            (band, _) => Keep::Band(positive(band.unwrap_or(1), "--band")?),
-        };
         let (schema, context) = (self.data.schema(), self.context());
-        let (mut spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
-        if !query.by.is_empty() {
-            spec.partition = Partition::By(schema.find_all(&query.by)?);
-        }
+        let ((spec, rule), selection) = (pruning(query, &schema)?, query.selection(&schema)?);
         let mut meter = Meter::start(name, &context);
         let presorted = match (algorithm, &*self.data) {
             (Algorithm::Presorted, Data::Stream(_)) => Some(self.presort(&spec, &context)?),
@@ -78,12 +71,10 @@ impl Table {
         let access = Access::new(presorted.as_ref().unwrap_or(&self.data), &context);
         let (ids, levels, scanned) = match algorithm {
             Algorithm::Published(method) => {
-                published(&access, &spec, method, keep, query.distinct)?
+                published(&access, &spec, method, rule.keep, query.distinct)?
             }
             Algorithm::Auto | Algorithm::Presorted => {
-                let twins = if query.distinct { query.band.unwrap_or(1) } else { usize::MAX };
-                let (classes, scanned) =
-                    access.candidates(&spec, Rule { twins, ..Rule::new(keep) })?;
+                let (classes, scanned) = access.candidates(&spec, rule)?;
                 let (ids, levels) = members(classes, query.distinct);
                 (ids, levels, scanned)
             }
@@ -117,6 +108,21 @@ impl Table {
         )?;
         Snapshot::open(store.path(), &context.files).map(Data::Store)
     }
+}
+
+/// The scan for a skyline, and which rows it keeps.
+pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, Rule)> {
+    let keep = match (query.band, query.layers) {
+        (Some(_), Some(_)) => return Err(Error::usage("choose either --band or --layers")),
+        (_, Some(layers)) => Keep::Layers(positive(layers, "--layers")?),
+        (band, _) => Keep::Band(positive(band.unwrap_or(1), "--band")?),
+    };
+    let mut spec = query.spec(schema)?;
+    if !query.by.is_empty() {
+        spec.partition = Partition::By(schema.find_all(&query.by)?);
+    }
+    let twins = if query.distinct { query.band.unwrap_or(1) } else { usize::MAX };
+    Ok((spec, Rule { twins, ..Rule::new(keep) }))
 }
 
 /// The ids, ascending, and the level of each.

@@ -39,7 +39,7 @@ impl ArrayColumn {
     ///
     /// For as long as `owner` lives, all the elements must be initialised, lie within one
     /// allocation and be readable from any thread. Nothing may write to them during a query.
-    pub unsafe fn from_raw(
+    pub(crate) unsafe fn from_raw(
         name: impl Into<String>,
         element: Element,
         start: *const u8,

@@ -147,6 +147,19 @@ fn candidates(
     Ok((question, classes.members().0, scanned))
 }
 
+/// The scan for combos of up to `size` rows, and whether its candidates are all that they need.
+#[cfg(feature = "bindings")]
+pub(super) fn pruning(
+    query: &Query,
+    schema: &crate::value::Schema,
+    size: usize,
+) -> Result<(Spec, crate::kernel::Rule, bool)> {
+    checked_size(size)?;
+    let question = Question::new(query, schema)?;
+    let (rule, is_enough) = (question.rule(size, query.all), !query.all || question.has_sum());
+    Ok((question.spec, rule, is_enough))
+}
+
 impl ComboSearch {
     fn solve(&mut self, size: usize) -> Result<Combos> {
         let Setting { question, meter, all, .. } = &*self.setting;
