@@ -1,0 +1,127 @@
+"""Skycubes."""
+
+from __future__ import annotations
+
+import array
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from . import _native
+from ._detect import source_of
+from ._frames import Frame
+from ._options import Columns, QueryOptions, Reading, Request
+from ._tables import Source
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+#: The labels of some criteria, in the order of the table's columns.
+Subspace: TypeAlias = tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Rows that coincide in a subspace's skyline, and what puts them there.
+
+    Attributes:
+        positions: The rows.
+        subspace: All the criteria on which they are equal.
+        decisive: The least subspaces in whose skyline they are, with no other row equal to them.
+    """
+
+    positions: tuple[int, ...]
+    subspace: Subspace
+    decisive: tuple[Subspace, ...]
+
+
+class Cube:
+    """The answer to `cube`: the skyline of every subspace, ready to be asked about.
+
+    A subspace is given as a label or a list of labels, and comes back as a tuple of them.
+    """
+
+    def __init__(
+        self, answer: _native.Cube, parts: list[tuple[int, Source]], options: Mapping[str, Any]
+    ) -> None:
+        self._answer, self._options = answer, options
+        # The first table and those appended to it, each with the position of its first row.
+        self._parts, self._source = parts, parts[0][1]
+        parts[-1][1].warn(answer.notices())
+
+    def subspaces(self) -> list[Subspace]:
+        """Every subspace, smallest first."""
+        return self._labelled(self._answer.subspaces())
+
+    def skyline(self, subspace: Columns) -> list[int]:
+        """The positions of the rows in a subspace's skyline, ascending from 0."""
+        return self._source.outward(self._answer.skyline(self._source.names_of(subspace)))
+
+    def to_frame(self, subspace: Columns) -> Any:
+        """The rows of a subspace's skyline, in the form that `skyline` gives for this table."""
+        source = self._source
+        positions = self._answer.skyline(source.names_of(subspace))
+        if len(self._parts) == 1 or not isinstance(source, Frame):
+            return source.answer(self._answer.sheet(positions))
+        frames, end = [], self._answer.rows_total()
+        for start, part in reversed(self._parts):
+            assert isinstance(part, Frame)
+            within = (position - start for position in positions if start <= position < end)
+            frames.append(part.take(array.array("q", within)))
+            end = start
+        return source.concatenate(frames[::-1])
+
+    def subspaces_of(self, position: int) -> list[Subspace]:
+        """The subspaces in whose skyline a row is, smallest first."""
+        return self._labelled(self._answer.subspaces_of(self._source.inward([position])[0]))
+
+    def roll_up(self, subspace: Columns) -> dict[Subspace, list[int]]:
+        """The skyline of each subspace with one more criterion."""
+        return self._skylines(self._answer.roll_up(self._source.names_of(subspace)))
+
+    def drill_down(self, subspace: Columns) -> dict[Subspace, list[int]]:
+        """The skyline of each subspace with one criterion fewer."""
+        return self._skylines(self._answer.drill_down(self._source.names_of(subspace)))
+
+    def signatures(self) -> list[Signature]:
+        """Every signature: those of fewer rows first, and then by their rows."""
+        return [
+            Signature(
+                tuple(self._source.outward(positions)),
+                self._source.labels_of(subspace),
+                tuple(self._labelled(decisive)),
+            )
+            for positions, subspace, decisive in self._answer.signatures()
+        ]
+
+    def append(self, table: Any, **options: Unpack[Reading]) -> Cube:
+        """A new cube: that of this one's rows followed by `table`'s, whose positions run on.
+
+        It is worked out from this cube's candidates and the new rows alone. The cube of a data
+        frame takes frames of the same library.
+        """
+        source = source_of(table)
+        if not isinstance(self._source, Frame):
+            opened = source.table(Request("append", source, options))
+        elif isinstance(self._source, type(source)):
+            opened, _ = source.open(Request("cube", source, {**self._options, **options}))
+        else:
+            raise TypeError("the cube of a data frame takes new rows in a frame of the same kind")
+        parts = [*self._parts, (self._answer.rows_total(), source)]
+        return Cube(self._answer.append(opened), parts, self._options)
+
+    def _labelled(self, subspaces: list[list[str]]) -> list[Subspace]:
+        return [self._source.labels_of(names) for names in subspaces]
+
+    def _skylines(self, subspaces: list[list[str]]) -> dict[Subspace, list[int]]:
+        return {self._source.labels_of(names): self.skyline(names) for names in subspaces}
+
+
+def cube(table: Any, **options: Unpack[QueryOptions]) -> Cube:
+    """The skyline of every non-empty subset of the criteria, of which there may be up to 20.
+
+    The options are those of `groups`.
+    """
+    source = source_of(table)
+    opened, query = source.open(Request("cube", source, options))
+    return Cube(opened.cube(query), [(0, source)], options)

@@ -1,0 +1,104 @@
+"""Skylines, as rows or as a mask."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ._detect import source_of
+from ._frames import Frame, positions_in
+from ._options import MaskOptions, Request, SkylineOptions
+from ._tables import Array, Source
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+    from typing_extensions import Unpack
+
+_SENSES = {"min": "min", "max": "max", "diff": "by"}
+
+
+def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
+    """The rows that nothing dominates: the Pareto front, in the table's order.
+
+    A data frame gives a frame of the same kind, with its index and types. An array gives an array
+    unless `band`, `layers` or `select` is set. Anything else gives `Rows`.
+
+    Args:
+        min, max: The columns where lower, or higher, is better: a label or a list of them.
+        order: Ranks text, lowest first, as in `{"cut": ["Fair", "Good", "Ideal"]}`. Ordered
+            categories need none.
+        where: Uses only the rows that pass, as in `'stars >= 3 and city = "Paris"'`.
+        missing: What a missing or NaN criterion means: "skip" the row with a warning, count it as
+            the "worst" value, or raise an "error".
+        by: Compares only rows that agree in these columns.
+        band: Keeps the rows with fewer dominators than this, and adds `_dominators`.
+        layers: Keeps this many layers, or "all", and adds `_layer`, which counts from 1.
+        distinct: Keeps only the first of rows that are equal on every criterion.
+        select: The columns of the answer. By default, all.
+        algorithm: A published algorithm to run. All give the same answer.
+        threads, memory, temp_dir: By default all cores, "1GiB" and the system's directory.
+        header, delimiter, decimal, date_order, encoding, sheet, types: For files, these override
+            what is detected.
+    """
+    source = source_of(table)
+    request = Request("skyline", source, options)
+    query, level = request.query, level_column(request)
+    array = source if isinstance(source, Array) and not level and "select" not in query else None
+    if array:
+        query["select"] = []
+    opened, native_query = source.open(request)
+    sheet, notices = opened.skyline(native_query, level)
+    source.warn(notices)
+    return array.take(positions_in(sheet)) if array else source.answer(sheet)
+
+
+def is_skyline(
+    table: Any, sense: str | Sequence[str] | None = None, **options: Unpack[MaskOptions]
+) -> NDArray[np.bool_]:
+    """A NumPy mask that is true for the rows that `skyline` would give.
+
+    Args:
+        sense: "min" or "max" for all the columns, or a list with a word for each. There "diff"
+            marks a column as `by` does. Without `sense`, `min` or `max`, all are minimised.
+        options: Those of `skyline`.
+    """
+    import numpy as np
+
+    source = source_of(table)
+    request = Request("is_skyline", source, options)
+    query = request.query
+    if "min" not in query and "max" not in query:
+        if isinstance(table, list | tuple) and not table:
+            return np.zeros(0, bool)
+        _add_sense(query, source, "min" if sense is None else sense)
+    elif sense is not None:
+        raise TypeError("give either sense=, or min= and max=")
+    query["select"] = []
+    opened, native_query = source.open(request)
+    mask, notices = opened.mask(native_query)
+    source.warn(notices)
+    return np.frombuffer(mask, bool)
+
+
+def level_column(request: Request) -> str | None:
+    """The column that a query adds to its rows."""
+    if "layers" in request.query:
+        return "_layer"
+    return "_dominators" if "band" in request.query else None
+
+
+def _add_sense(query: dict[str, Any], source: Source, sense: str | Sequence[str]) -> None:
+    if not isinstance(source, Array | Frame):
+        raise TypeError("name the criteria of files and streams with min= and max=")
+    names = source.names
+    if isinstance(sense, str):
+        names = [name for name in names if name not in query["by"]] if "by" in query else names
+        sense = [sense] * len(names)
+    if len(sense) != len(names):
+        raise ValueError(f"sense= has {len(sense)} words for {len(names)} columns; give one each")
+    for name, word in zip(names, sense, strict=True):
+        key = _SENSES.get(word) or _SENSES.get(str(word).lower())
+        if key is None:
+            raise ValueError(f'sense= has {word!r}; use "min", "max" or "diff"')
+        query.setdefault(key, []).append(name)

@@ -1,0 +1,85 @@
+"""Explaining why rows are, or are not, optimal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ._cube import Subspace
+from ._detect import source_of
+from ._options import Request, WhyOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How one row stands.
+
+    Attributes:
+        position: The row.
+        dominator_count: How many rows dominate it. It is in the skyline if none does.
+        dominators: The first few of those by position, best first by the first criterion. Each has
+            the margin by which it is better on each criterion: in days for dates, in seconds for
+            times, and `None` where values have no difference to speak of.
+        subspace_count: How many subspaces have the row in their skyline.
+        least_subspaces: Those of them that are not another with one more criterion.
+    """
+
+    position: int
+    dominator_count: int
+    dominators: dict[int, dict[Any, Any]]
+    subspace_count: int
+    least_subspaces: list[Subspace]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The answer to `why`.
+
+    Attributes:
+        verdicts: One for each row that was asked about, by ascending position.
+        shared: The subspaces in whose skyline all of those rows are, smallest first.
+        swaps: Ways to improve the rows as a set: a position to take out, and one to put in.
+        rows: Every row that is named here, in the form that `skyline` gives for the table.
+    """
+
+    verdicts: list[Verdict]
+    shared: list[Subspace]
+    swaps: list[tuple[int, int]]
+    rows: Any = field(repr=False, compare=False)
+
+    @property
+    def is_group(self) -> bool:
+        """Whether the rows form a G-Skyline group."""
+        return not self.swaps
+
+
+def why(table: Any, positions: int | Iterable[int], **options: Unpack[WhyOptions]) -> Explanation:
+    """Who dominates some rows, which subspaces make them optimal, and whether they form a group.
+
+    Args:
+        positions: One row or several, counted from 0 as by `iloc`. They are not index labels.
+        limit: The most dominators to name for each row. By default, 20.
+        options: Those of `groups`.
+    """
+    source = source_of(table)
+    asked = source.inward(positions if isinstance(positions, Iterable) else [positions])
+    opened, query = source.open(Request("why", source, options))
+    parts = opened.why(query, asked)
+    source.warn(parts["notices"])
+    criteria = source.labels_of(parts["criteria"])
+    verdicts = [
+        Verdict(
+            position,
+            dominator_count,
+            {other: dict(zip(criteria, margins, strict=True)) for other, margins in dominators},
+            subspace_count,
+            [source.labels_of(names) for names in least],
+        )
+        for position, dominator_count, dominators, subspace_count, least in parts["verdicts"]
+    ]
+    shared = [source.labels_of(names) for names in parts["shared"]]
+    return Explanation(verdicts, shared, parts["swaps"], source.answer(parts["sheet"]))

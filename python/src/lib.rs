@@ -1,0 +1,39 @@
+//! `skysift._native`: the Rust library as Python classes. The Python package is its only user.
+//!
+//! Rows are named by 0-based positions on the Python side, and by 1-based numbers on the Rust side.
+
+mod answers;
+mod arrays;
+mod arrow;
+mod errors;
+mod options;
+mod runner;
+mod sheet;
+mod store;
+mod table;
+mod values;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        answers::{Combos, Cube, Groups, Listing},
+        arrow::Column,
+        options::{Query, ReadOptions},
+        runner::Runner,
+        sheet::Sheet,
+        store::Store,
+        table::Table,
+    };
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn run_command_line(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
+        py.detach(|| skysift::run_command_line(arguments))
+    }
+}
