@@ -143,4 +143,5 @@ class Array(Source):
         """Some rows, as a list if they came as one."""
         if isinstance(self.rows, list | tuple):
             return [self.rows[position] for position in positions]
-        return self.array.take(positions, axis=0)
+        # `ndarray.take` would first copy the whole array, unless it lies row by row.
+        return self.array[list(positions)]

@@ -6,7 +6,7 @@ use crate::sheet::{Sheet, SheetWriter};
 use crate::table::Table;
 use crate::values::to_python;
 use pyo3::prelude::*;
-use skysift::{Count, Subspace};
+use skysift::{ColumnType, Count, Subspace, Value};
 use std::sync::{Mutex, PoisonError};
 
 /// How many items cross into Python at a time.
@@ -141,7 +141,12 @@ impl Combos {
         combo: Vec<u64>,
     ) -> PyResult<Vec<(&str, Bound<'py, PyAny>)>> {
         let values = self.combos.fields().iter().zip(self.values(&combo)?);
-        values.map(|(field, value)| Ok((field.name(), to_python(py, value)?))).collect()
+        let named = values.map(|(field, value)| {
+            // A sum of floats is an exact decimal until here.
+            let float = value.as_f64().filter(|_| field.column_type() == ColumnType::Float);
+            Ok((field.name(), to_python(py, float.map_or(value, Value::Float))?))
+        });
+        named.collect()
     }
 
     fn sheet(&self, sets: Vec<Vec<u64>>) -> PyResult<Sheet> {
@@ -159,7 +164,7 @@ impl Combos {
 }
 
 impl Combos {
-    fn values(&self, combo: &[u64]) -> PyResult<Vec<skysift::Value<'_>>> {
+    fn values(&self, combo: &[u64]) -> PyResult<Vec<Value<'_>>> {
         self.combos.aggregates(&numbers(combo)).map_err(|_| {
             let message = format!("positions {combo:?} are not a combo of this answer");
             pyo3::exceptions::PyValueError::new_err(message)

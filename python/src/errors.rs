@@ -6,10 +6,11 @@ use skysift::{Error, ErrorKind};
 use std::io;
 
 /// Flags with their values, and then flags alone, each with its spelling as a keyword argument.
-const SPELLINGS: [(&str, &str); 8] = [
+const SPELLINGS: [(&str, &str); 9] = [
     ("--missing skip", "missing=\"skip\""),
     ("--missing worst", "missing=\"worst\""),
     ("--algorithm auto", "algorithm=\"auto\""),
+    ("--algorithm sfs or auto", "algorithm=\"sfs\" or \"auto\""),
     ("--no-header", "header=False"),
     ("--force", "force=True"),
     ("--all ", "all=True "),
