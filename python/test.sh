@@ -2,8 +2,7 @@
 # Builds the wheel, installs it in a fresh environment, and runs ruff, mypy and pytest there.
 # Arguments go to pytest. The Spark tests need Java 17.
 #
-# The wheel is a debug build in ./target, where it finds the dependencies that
-# `cargo test --all-features` has compiled.
+# The wheel is a debug build in ./target, so it reuses what it can of `cargo test`.
 set -eu
 cd "$(dirname "$0")/.."
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/target}" PIP_DISABLE_PIP_VERSION_CHECK=1

@@ -3,11 +3,11 @@
 import itertools
 from decimal import Decimal
 
-import brute
 import numpy as np
 import pandas as pd
 import pytest
 
+import brute
 import skysift
 
 NAMES = ["a", "b", "c"]

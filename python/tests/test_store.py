@@ -1,10 +1,10 @@
 """Stores."""
 
-import brute
 import pandas as pd
 import polars as pl
 import pytest
 
+import brute
 import skysift
 
 ROWS = brute.points(5, 300, 2, spread=40)

@@ -3,7 +3,6 @@
 import subprocess
 import sys
 
-import brute
 import duckdb
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
+import brute
 import skysift
 
 ROWS = brute.points(11, 60, 3, spread=12)
@@ -65,7 +65,10 @@ LAYOUTS = {
     "unaligned": np.frombuffer(b"\0" + ARRAY.tobytes(), ARRAY.dtype, offset=1).reshape(-1, 3),
     "structured": TABLE[["a", "b", "c"]].to_records(index=False),
     "lists": [list(row) for row in ROWS],
-    **{dtype: ARRAY.astype(dtype) for dtype in "i1 u2 i4 u8 f2 f4 >i4 O M8[D] M8[h] m8[s]".split()},
+    **{
+        dtype: ARRAY.astype(dtype)
+        for dtype in ["i1", "u2", "i4", "u8", "f2", "f4", ">i4", "O", "M8[D]", "M8[h]", "m8[s]"]
+    },
 }
 
 
