@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from . import _native
 from ._detect import source_of
 from ._frames import Frame
-from ._options import Columns, QueryOptions, Reading, Request
+from ._options import Columns, QueryOptions, Reading, Request, whole
 from ._tables import Source
 
 if TYPE_CHECKING:
@@ -73,7 +73,10 @@ class Cube:
 
     def subspaces_of(self, position: int) -> list[Subspace]:
         """The subspaces in whose skyline a row is, smallest first."""
-        return self._labelled(self._answer.subspaces_of(self._source.inward([position])[0]))
+        place = self._source.place(whole("a position", position, 0))
+        if place is not None and place >= self._answer.rows_total():
+            raise ValueError(f"there is no position {position}; positions count rows from 0")
+        return [] if place is None else self._labelled(self._answer.subspaces_of(place))
 
     def roll_up(self, subspace: Columns) -> dict[Subspace, list[int]]:
         """The skyline of each subspace with one more criterion."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 import bisect
 import json
 import re
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -37,12 +36,14 @@ class Pruner:
 
     command: str
     k: int
+    #: The names that the query knows the table's columns by.
+    names: list[str]
     options: Mapping[str, Any]
     chunk_bytes: int = CHUNK_BYTES
 
     def prune(self, rows: Any) -> tuple[Any, int]:
         """The rows that can matter, and how many were skipped. Ids must ascend."""
-        source = ArrowFrame(rows)
+        source = ArrowFrame(_own_columns(rows, self.names))
         table, query = source.open(Request(self.command, source, self.options), self.k)
         positions, skipped = table.prune(query, self.command, self.k)
         kept = set(positions)
@@ -91,6 +92,10 @@ class Pruner:
             yield from self.prune(pa.concat_tables(parts).sort_by(ID))[0].to_batches()
 
 
+def _own_columns(lines: Any, names: list[str]) -> Any:
+    return lines.drop_columns([ID, REPORT]).rename_columns(names)
+
+
 def _chunks(batches: Iterable[Any], size: int) -> Iterator[Any]:
     """Tables of about `size` bytes, none of them empty."""
     gathered, total = [], 0
@@ -125,7 +130,7 @@ def shifted(message: str, rows: int) -> str:
 class Candidates(ArrowFrame):
     """What reaches the driver. It stands for the whole table, and answers in its positions."""
 
-    def __init__(self, lines: Any) -> None:
+    def __init__(self, lines: Any, names: list[str]) -> None:
         lines = lines.sort_by(ID)
         reports = lines.filter(lines[REPORT].is_valid())
         rows = lines.filter(lines[REPORT].is_null())
@@ -138,7 +143,7 @@ class Candidates(ArrowFrame):
             self.total += report["rows"]
             self.skipped += report["skipped"]
         self.positions = [starts[row >> OFFSET_BITS] + row for row in rows[ID].to_pylist()]
-        super().__init__(rows.drop_columns([ID, REPORT]))
+        super().__init__(_own_columns(rows, names))
 
     def warn(self, notices: list[str]) -> None:
         # The engine has seen few of the rows that were skipped, if any.
@@ -153,14 +158,11 @@ class Candidates(ArrowFrame):
         known = len(self.positions)
         return [self.positions[at] if at < known else at - known + self.total for at in positions]
 
-    def inward(self, positions: Iterable[int]) -> list[int]:
-        return [self._place(position) for position in super().inward(positions)]
-
-    def _place(self, position: int) -> int:
+    def place(self, position: int) -> int | None:
         if position >= self.total:
             return position - self.total + len(self.positions)
         place = bisect.bisect_left(self.positions, position)
-        return place if self.positions[place : place + 1] == [position] else sys.maxsize
+        return place if self.positions[place : place + 1] == [position] else None
 
     def added(self, sheet: _native.Sheet) -> Any:
         table = super().added(sheet)

@@ -59,9 +59,19 @@ class Source(ABC):
         """The caller's positions for the engine's. They differ if it saw only some of the rows."""
         return positions
 
+    def place(self, position: int) -> int | None:
+        """The engine's position for one of the caller's, if it saw that row."""
+        return position
+
     def inward(self, positions: Iterable[int]) -> list[int]:
         """The engine's positions for the caller's."""
-        return [whole("a position", position, 0) for position in positions]
+        places = []
+        for position in positions:
+            place = self.place(whole("a position", position, 0))
+            if place is None:
+                raise ValueError(f"position {position} is not in this answer")
+            places.append(place)
+        return places
 
 
 class Files(Source):

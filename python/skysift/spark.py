@@ -13,8 +13,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 try:
+    import pyarrow as pa
     from pyspark.sql import DataFrame, functions
-    from pyspark.sql.pandas.types import to_arrow_schema
     from pyspark.sql.types import LongType, StructField, StructType
 
     from ._partitions import ID, OFFSET_BITS, REPORT, Candidates, Pruner
@@ -50,7 +50,8 @@ def skyline(dataframe: DataFrame, **options: Unpack[SkylineOptions]) -> DataFram
     rows = candidates.attach(candidates.take(positions_in(sheet)), sheet, sheet.names())
     own = {field.name: field for field in dataframe.schema if field.name not in sheet.names()}
     fields = [own.get(name) or StructField(name, LongType()) for name in rows.schema.names]
-    return dataframe.sparkSession.createDataFrame(rows, StructType(fields))
+    # Spark cannot convert an empty Arrow table that has timestamps.
+    return dataframe.sparkSession.createDataFrame(rows if len(rows) else [], StructType(fields))
 
 
 def groups(dataframe: DataFrame, k: int, **options: Unpack[QueryOptions]) -> _sets.Groups:
@@ -86,32 +87,35 @@ def cube(dataframe: DataFrame, **options: Unpack[QueryOptions]) -> _cube.Cube:
 
 
 def _outline(dataframe: DataFrame) -> ArrowFrame:
-    """The table without its rows."""
+    """The table's column names, without types or rows."""
     if not isinstance(dataframe, DataFrame):
         raise TypeError(f"skysift.spark takes a Spark DataFrame, not {type(dataframe).__name__}")
-    return ArrowFrame(to_arrow_schema(dataframe.schema).empty_table())
+    return ArrowFrame(pa.schema((name, pa.null()) for name in dataframe.columns).empty_table())
 
 
 def _candidates(
     dataframe: DataFrame, command: str, k: int, options: Mapping[str, Any]
 ) -> Candidates:
     """Runs phase 1 on the cluster."""
-    # Spark already runs a task on each core, and the driver's directories may not exist there.
-    pruner = Pruner(command, k, {**options, "threads": 1, "temp_dir": None})
     outline = _outline(dataframe)
-    # A wrong query fails here, before any job starts.
-    pruner.prune(outline.frame)
     read, _ = outline.plan(Request(command, outline, options), k)
-    names = [outline.names[column] for column in sorted({*read, *outline.shown})]
-    lines = dataframe.select(
-        *("`" + name.replace("`", "``") + "`" for name in names),
+    columns = sorted({*read, *outline.shown})
+    names = [outline.names[column] for column in columns]
+    # Spark already runs a task on each core, and the driver's directories may not exist there.
+    pruner = Pruner(command, k, names, {**options, "threads": 1, "temp_dir": None})
+    # Columns travel under plain names, as `mapInArrow` takes a dot for a path into a struct.
+    plain = dataframe.toDF(*(f"c{column}" for column in range(len(outline.names))))
+    lines = plain.select(
+        *(f"c{column}" for column in columns),
         functions.monotonically_increasing_id().alias(ID),
         functions.lit(None).cast("string").alias(REPORT),
     )
+    # A wrong query fails here, before the table is read.
+    pruner.prune(lines.limit(0).toArrow())
     schema, width, span = lines.schema, lines.rdd.getNumPartitions(), 1
     lines = lines.mapInArrow(pruner.scan, schema)
     while width > _FAN_IN:
         width, span = -(-width // _FAN_IN), span * _FAN_IN
         parent = functions.floor(functions.shiftright(ID, OFFSET_BITS) / span)
         lines = lines.repartition(width, parent).mapInArrow(pruner.merge, schema)
-    return Candidates(lines.toArrow())
+    return Candidates(lines.toArrow(), names)

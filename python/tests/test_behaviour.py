@@ -37,6 +37,7 @@ def diagonal(rows):
         (lambda: skysift.groups(TABLE, 3, min="price"), ValueError, "2 rows cannot make"),
         (lambda: skysift.combos(TABLE, min="price"), TypeError, "needs k"),
         (lambda: skysift.why(TABLE, 2, min="price"), ValueError, "no position 2"),
+        (lambda: skysift.cube(TABLE, min="price").subspaces_of(2), ValueError, "no position 2"),
         (lambda: skysift.is_skyline(TABLE, ["min"]), ValueError, "1 words for 2 columns"),
         (lambda: skysift.is_skyline(TABLE, "least"), ValueError, "'least'"),
         (lambda: skysift.is_skyline(TABLE, missing="drop"), ValueError, "not a policy"),

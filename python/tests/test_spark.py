@@ -157,7 +157,8 @@ def test_a_partition_of_many_chunks():
     lines = table.append_column(_partitions.ID, pa.array(range(3000)))
     lines = lines.append_column(_partitions.REPORT, pa.nulls(3000, pa.string()))
     options = {"min": "a,b", "band": 9}
-    pruner = _partitions.Pruner("skyline", 1, options, chunk_bytes=2000)
-    kept = _partitions.Candidates(pa.Table.from_batches(pruner.scan(lines.to_batches(50))))
+    pruner = _partitions.Pruner("skyline", 1, ["a", "b"], options, chunk_bytes=2000)
+    left = pa.Table.from_batches(pruner.scan(lines.to_batches(50)))
+    kept = _partitions.Candidates(left, pruner.names)
     assert kept.total == 3000
     assert kept.positions == np.flatnonzero(skysift.is_skyline(table, **options)).tolist()
