@@ -22,7 +22,7 @@ use std::io::{self, Write};
 /// Examples:
 ///   skysift skyline hotels.csv --min price --max rating
 ///   skysift combos players.csv -k 5 --max points --having 'sum(cost) <= 300'
-///   skysift ingest listings.parquet -o listings
+///   skysift ingest hotels.csv -o listings
 ///   skysift groups listings -k 4 --min price,distance --count
 #[derive(Parser)]
 #[command(

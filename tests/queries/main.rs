@@ -1,0 +1,16 @@
+//! Queries as users make them: through the command and the library, on files and on stores.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod combos;
+mod command;
+mod cube;
+mod documentation;
+mod edge_cases;
+mod groups;
+mod mistakes;
+mod model;
+mod output;
+mod skyline;
+mod why;
+mod worked_examples;

@@ -1,0 +1,71 @@
+//! The forms that an answer takes.
+
+use crate::command::Shell;
+
+const FRONT: &str = "skysift skyline examples/hotels.csv --min price --max rating";
+
+#[test]
+#[cfg(feature = "parquet")]
+fn a_parquet_answer_reads_back() {
+    let shell = Shell::new();
+    let expected = shell.output(&format!("{FRONT} --select hotel,price,rating | cut -d, -f2-"));
+    shell.output(&format!("{FRONT} -o front.parquet"));
+    assert_eq!(shell.output("skysift skyline front.parquet --min price --max rating --select hotel,price,rating | cut -d, -f2-"), expected);
+    assert!(
+        shell.output("skysift skyline front.parquet --min price").starts_with("_row,_row_2,hotel")
+    );
+}
+
+#[test]
+fn a_failed_query_leaves_its_output_alone() {
+    let shell = Shell::new();
+    shell.write("front.csv", "kept");
+    assert_eq!(shell.run(&format!("{FRONT},nope -o front.csv --plot front.svg")).status, 2);
+    assert_eq!(shell.output("cat front.csv; ls -A"), "keptcases\nexamples\nfront.csv\n");
+}
+
+#[test]
+fn users_text_stays_text() {
+    let shell = Shell::new();
+    shell.write("t.csv", "name,a\n=1+1<b>\u{1b}[31m,-1\n");
+    assert_eq!(
+        shell.output("skysift skyline t.csv --min a --plot t.svg"),
+        "_row,name,a\n1,'=1+1<b>\u{1b}[31m,-1\n"
+    );
+    assert!(shell.output("skysift skyline t.csv --min a --raw").contains("1,=1+1"));
+    assert!(shell.output("cat t.svg").contains("&lt;b&gt;"));
+    for command in ["skyline", "why --rows 1", "cube --subspace a", "groups -k 1 --format jsonl"] {
+        let shown = shell.run_on_terminal(&format!("skysift {command} t.csv --min a")).out;
+        assert!(shown.contains("=1+1") && !shown.contains('\u{1b}'), "{shown}");
+    }
+}
+
+#[test]
+fn stats_end_standard_error_as_json() {
+    let outcome = Shell::new().run(&format!("{FRONT} --stats --cold --format ids"));
+    let stats: serde_json::Value =
+        serde_json::from_str(outcome.err.lines().last().unwrap()).unwrap();
+    let keys = "algorithm candidates os_bytes_read pages_read pages_written phase1_ms phase2_ms results rows_scanned rows_total simd total_ms";
+    assert_eq!(Vec::from_iter(stats.as_object().unwrap().keys().cloned()).join(" "), keys);
+    assert_eq!(
+        (&stats["rows_total"], &stats["results"]),
+        (&60.into(), &outcome.out.lines().count().into())
+    );
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_bytes() {
+    let shell = Shell::new();
+    let mut table = Vec::new();
+    skysift_gen::Table::new(20_000, 8).write_csv(&mut table).unwrap();
+    shell.write("t.csv", table);
+    shell.output("skysift ingest t.csv -o store");
+    for query in [
+        "skyline store --min a1,a2 --max a3 --band 2",
+        "cube t.csv --min a1,a2,a3,a4,a5,a6,a7,a8 --where 'a1 < 0.02'",
+    ] {
+        let [portable, avx2, avx512] = ["portable", "avx2", "avx512"]
+            .map(|set| shell.output(&format!("SKYSIFT_SIMD={set} skysift {query} --format ids")));
+        assert!(portable.len() > 200 && portable == avx2 && portable == avx512, "{query}");
+    }
+}
