@@ -3,10 +3,10 @@
 # It builds skysift first, unless SKYSIFT names a built one.
 set -eu
 cd "$(dirname "$0")/.."
-skysift() { ${SKYSIFT:-cargo run --release --quiet --} "$@"; }
+run() { ${SKYSIFT:-cargo run --release --quiet --} "$@"; }
 directory=$(mktemp -d)
 trap 'rm -rf "$directory"' EXIT
 
-skysift ingest examples/hotels.csv -o "$directory/hotels"
-skysift skyline "$directory/hotels" --min price --max rating --format table
-skysift groups "$directory/hotels" -k 3 --min price --max rating --top 2 --format table
+run ingest examples/hotels.csv -o "$directory/hotels"
+run skyline "$directory/hotels" --min price --max rating --format table
+run groups "$directory/hotels" -k 3 --min price --max rating --top 2 --format table

@@ -5,7 +5,7 @@ use super::progress::Bar;
 use super::session::{integer_field, json};
 use super::{print, say};
 use crate::output::{Destination, Format, Sheet, printable};
-use crate::{ColumnInfo, ColumnType, Error, Field, Result, Store, StoreInfo, Value, units};
+use crate::{ColumnInfo, ColumnType, Field, Result, Store, StoreInfo, Value, units};
 use clap::Args;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};

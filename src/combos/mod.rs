@@ -13,7 +13,7 @@ mod sweep;
 
 pub(crate) use problem::{Fold, Problem, Quota};
 pub(crate) use search::Search;
-pub(crate) use solution::{Front, Solution};
+pub(crate) use solution::Front;
 
 #[cfg(test)]
 pub(crate) mod tests;

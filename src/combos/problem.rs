@@ -80,22 +80,6 @@ impl Problem {
         self.folds.iter().enumerate().map(fold).collect()
     }
 
-    /// Whether a whole combo with these aggregates keeps to the caps and quotas.
-    pub(crate) fn allows(&self, rows: &[u32], aggregates: &[i128]) -> bool {
-        let given = |category| {
-            rows.iter().filter(|&&row| self.categories[row as usize] == category).count()
-        };
-        aggregates[self.criteria..]
-            .iter()
-            .zip(self.caps(rows.len()))
-            .all(|(value, cap)| value <= cap)
-            && self
-                .quotas
-                .iter()
-                .enumerate()
-                .all(|(category, quota)| quota.contains(&given(category)))
-    }
-
     /// The problem, with no criteria, of finding `size` rows whose minima and maxima are no worse
     /// than `target`, and the rows that it is about. There must be no sum among the criteria.
     pub(super) fn reaching(&self, target: &[i128], size: usize) -> (Self, Vec<u32>) {

@@ -1,5 +1,6 @@
 //! The search against the definition, on small problems full of ties.
 
+use super::solution::Solution;
 use super::*;
 use crate::groups::tests::{collect, subsets};
 use crate::kernel::dominates;
@@ -51,12 +52,27 @@ pub(crate) fn case(seed: u64) -> Problem {
     Problem { folds, criteria, values, sizes, caps, categories, quotas }
 }
 
+/// Whether a whole combo with these aggregates keeps to the caps and quotas.
+fn allows(problem: &Problem, rows: &[u32], aggregates: &[i128]) -> bool {
+    let given =
+        |category| rows.iter().filter(|&&row| problem.categories[row as usize] == category).count();
+    aggregates[problem.criteria..]
+        .iter()
+        .zip(problem.caps(rows.len()))
+        .all(|(value, cap)| value <= cap)
+        && problem
+            .quotas
+            .iter()
+            .enumerate()
+            .all(|(category, quota)| quota.contains(&given(category)))
+}
+
 /// Every combo of the front, grouped by vector; the groups and each group ascending.
 pub(crate) fn brute_force(problem: &Problem, size: usize) -> Vec<Vec<Vec<u32>>> {
     let sets = subsets(&Vec::from_iter(0..problem.len() as u32), size).into_iter();
     let allowed = sets
         .map(|set| (problem.aggregates(&set), set))
-        .filter(|(values, set)| problem.allows(set, values));
+        .filter(|(values, set)| allows(problem, set, values));
     let mut all: Vec<_> =
         allowed.map(|(values, set)| (values[..problem.criteria].to_vec(), set)).collect();
     all.sort();

@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 pub(crate) fn case(seed: u64) -> Points {
     let mut random = Random::new(seed);
     let dimensions = 1 + random.below(8) as usize;
-    let rows = random.below([40, 300][usize::from(dimensions < 5 && seed % 8 == 0)]) as usize;
+    let rows =
+        random.below([40, 300][usize::from(dimensions < 5 && seed.is_multiple_of(8))]) as usize;
     let levels: Vec<u64> =
         (0..dimensions).map(|_| [2, 3, 6, 200][random.below(4) as usize]).collect();
     let keys =

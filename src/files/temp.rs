@@ -98,10 +98,6 @@ pub(crate) struct TempReader<'a> {
 }
 
 impl TempReader<'_> {
-    pub(crate) fn is_done(&self) -> bool {
-        self.used == self.buffer.len() && self.unread.is_empty()
-    }
-
     /// Fills `bytes` with what comes next.
     pub(crate) fn read(&mut self, bytes: &mut [u8]) -> Result<()> {
         let (head, tail) = bytes.split_at_mut(bytes.len().min(self.buffer.len() - self.used));

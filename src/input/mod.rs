@@ -21,7 +21,7 @@ mod workbook;
 mod tests;
 
 pub use options::ReadOptions;
-pub(crate) use source::{MayMatter, Pass, Request, Source, Visitor};
+pub(crate) use source::{Pass, Request, Source, Visitor};
 
 use crate::runtime::Context;
 use crate::{Error, Result};

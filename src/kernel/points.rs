@@ -64,10 +64,6 @@ impl Points {
         self.keys.len() / self.dimensions
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.keys.is_empty()
-    }
-
     pub(crate) fn keys(&self) -> &[u64] {
         &self.keys
     }

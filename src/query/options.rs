@@ -1,5 +1,6 @@
 //! The options of a query, as the caller gave them.
 
+use crate::combos::Quota;
 use crate::scan::Missing;
 use std::ops::RangeInclusive;
 
@@ -34,7 +35,7 @@ pub struct Query {
     pub(super) by: Vec<String>,
     pub(super) distinct: bool,
     pub(super) having: Vec<String>,
-    pub(super) take: Option<(String, Vec<(String, RangeInclusive<usize>)>)>,
+    pub(super) take: Option<(String, Vec<(String, Quota)>)>,
     pub(super) all: bool,
     pub(super) limit: Option<usize>,
 }

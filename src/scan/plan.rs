@@ -10,7 +10,7 @@ use crate::filter::{Condition, Predicate};
 use crate::kernel::{Points, Sieve, Strip};
 use crate::runtime::lock;
 use crate::value::{Column, Extent, Schema, listed};
-use crate::{Error, Result};
+use crate::{Error, Result, Value, parse};
 use std::borrow::Cow;
 use std::sync::Mutex;
 
@@ -25,6 +25,14 @@ impl Axis {
     /// XOR with this makes smaller better.
     pub(super) fn flip(&self) -> u64 {
         if self.criterion.maximise { u64::MAX } else { 0 }
+    }
+
+    /// Whether a row has no value. In ordered text, so has one of `NA` and the like that is no level.
+    #[inline]
+    fn lacks(&self, columns: &[Column], row: usize) -> bool {
+        let column = &columns[self.slot];
+        let is_placeholder = |levels: &Places| matches!(column.value(row), Value::Text(text) if parse::is_missing(text.trim()) && levels.of_name(text).is_none());
+        column.is_missing(row) || self.levels.as_ref().is_some_and(is_placeholder)
     }
 
     /// The best key within an extent of the column's own keys.
@@ -62,7 +70,7 @@ pub(super) struct Plan<'a> {
     pub columns: Vec<usize>,
     pub axes: Vec<Axis>,
     pub predicate: Option<Predicate>,
-    /// The slots that get a dimension for being missing.
+    /// The axes that get a dimension for being missing.
     flagged: Vec<usize>,
     parts: Parts,
     /// The earliest row that ended the scan, by its id.
@@ -120,12 +128,11 @@ impl<'a> Plan<'a> {
             all => Some(Predicate::bind(&Condition::All(all.to_vec()), &binder)?),
         };
         // No float has the worst key, but an order's lowest level does when it is maximised.
-        let can_tie = |axis: &&Axis| {
+        let can_tie = |axis: &Axis| {
             axis.levels.is_some() || !schema.fields[axis.criterion.column].kind.is_float()
         };
-        let flagged =
-            axes.iter().filter(|_| spec.missing == Missing::Worst && !spec.loose).filter(can_tie);
-        let flagged = flagged.map(|axis| axis.slot).collect();
+        let needs_flags = spec.missing == Missing::Worst && !spec.loose;
+        let flagged = (0..axes.len()).filter(|&axis| needs_flags && can_tie(&axes[axis])).collect();
         let parts = match &spec.partition {
             Partition::Whole => Parts::Whole,
             Partition::By(by) => {
@@ -220,12 +227,12 @@ impl<'a> Plan<'a> {
         let mut rows: Option<Vec<u32>> =
             is_selective.then(|| (0..total as u32).filter(wanted).collect());
         let mut skipped = 0;
-        let gappy: Vec<&Axis> =
-            self.axes.iter().filter(|axis| columns[axis.slot].missing().is_some()).collect();
+        let can_lack =
+            |axis: &&Axis| columns[axis.slot].missing().is_some() || axis.levels.is_some();
+        let gappy: Vec<&Axis> = self.axes.iter().filter(can_lack).collect();
         if self.spec.missing != Missing::Worst && !gappy.is_empty() {
             let rows = rows.get_or_insert_with(|| (0..total as u32).collect());
-            let gap =
-                |&row: &u32| gappy.iter().find(|axis| columns[axis.slot].is_missing(row as usize));
+            let gap = |&row: &u32| gappy.iter().find(|axis| axis.lacks(columns, row as usize));
             if self.spec.missing == Missing::Error
                 && let Some((row, axis)) =
                     rows.iter().find_map(|row| Some((*row as usize, gap(row)?)))
@@ -253,19 +260,18 @@ impl<'a> Plan<'a> {
                 }
                 None => each().map(|row| column.key(row).unwrap_or(worst)).collect(),
                 Some(levels) => {
-                    let level = |row| match column.value(row) {
-                        crate::Value::Missing => Ok(worst),
-                        value => levels
-                            .of(value)
-                            .ok_or_else(|| self.unlisted(axis, row, &value.to_string())),
+                    let level = |row| match levels.of(column.value(row)) {
+                        Some(level) => Ok(level),
+                        None if axis.lacks(columns, row) => Ok(worst),
+                        None => Err(self.unlisted(axis, row, &column.value(row).to_string())),
                     };
                     each().map(level).collect::<Result<_, _>>()?
                 }
             };
             keys.push((values, axis.flip()));
         }
-        for &slot in &self.flagged {
-            keys.push((each().map(|row| columns[slot].is_missing(row).into()).collect(), 0));
+        for axis in self.flagged.iter().map(|&axis| &self.axes[axis]) {
+            keys.push((each().map(|row| axis.lacks(columns, row).into()).collect(), 0));
         }
         let parts: Option<Vec<u64>> = match &self.parts {
             Parts::Whole => None,

@@ -8,12 +8,13 @@
 
 use super::plan::Plan;
 use super::screen::Codes;
-use super::{Missing, Partition, Scanned, Sink};
+use super::{IdOf, Missing, Partition, Scanned, Sink};
 use crate::Result;
 use crate::runtime::Context;
 use crate::store::{Reader, SegmentReader};
 use crate::value::{Column, Extent};
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The rows read before the first sieve.
 const FIRST_WAVE: usize = 2048;
@@ -29,10 +30,6 @@ pub(super) fn scan(
     sink: &dyn Sink,
     context: &Context,
 ) -> Result<Scanned> {
-    let mut skipped = 0;
-    for segment in &reader.segments {
-        skipped += count_skipped(segment, plan, context)?;
-    }
     for axis in &plan.axes {
         let entry = &reader.manifest.columns[axis.criterion.column];
         let (flag, presorted) =
@@ -44,22 +41,35 @@ pub(super) fn scan(
             ));
         }
     }
-    let scan = Scan { plan, sink, context };
-    let mut read = scan.base(&reader.segments[0])?;
+    let (base, scan) =
+        (&reader.segments[0], Scan { plan, sink, context, skipped: AtomicU64::new(0) });
+    let thresholds = Thresholds::new(base, plan)?;
+    let counted = thresholds.parts.map(|_| count_skipped(base, plan, context)).transpose()?;
+    let mut read = scan.base(base, &thresholds)?;
+    if let Some(skipped) = counted {
+        scan.skipped.store(skipped, Relaxed);
+    }
     for delta in &reader.segments[1..] {
-        if read == 0 || delta.start == reader.segments[0].rows {
+        if delta.start == base.rows {
             scan.refresh(delta, 0..delta.rows.min(1024))?;
         }
         context.map_ranges(delta.rows, KEY_TASK / 4, |rows| scan.feed_range(delta, rows))?;
         read += delta.rows;
     }
-    Ok(Scanned { total: reader.manifest.rows(), read: read as u64, skipped, skipped_more: false })
+    Ok(Scanned {
+        total: reader.manifest.rows(),
+        read: read as u64,
+        skipped: scan.skipped.into_inner(),
+        skipped_more: false,
+    })
 }
 
 struct Scan<'a> {
     plan: &'a Plan<'a>,
     sink: &'a dyn Sink,
     context: &'a Context,
+    /// The rows fed so far that lack a criterion.
+    skipped: AtomicU64,
 }
 
 /// What the base knows of its unread rows.
@@ -106,9 +116,9 @@ impl Thresholds {
 
 impl Scan<'_> {
     /// Reads the base in waves, each screened by the rows before it. Returns the rows read.
-    fn base(&self, base: &SegmentReader<'_>) -> Result<usize> {
+    fn base(&self, base: &SegmentReader<'_>, thresholds: &Thresholds) -> Result<usize> {
         let (plan, context) = (self.plan, self.context);
-        let (thresholds, codes) = (Thresholds::new(base, plan)?, Codes::new(base, plan)?);
+        let codes = Codes::new(base, plan)?;
         let mut done = 0;
         loop {
             let sieve = self
@@ -161,9 +171,12 @@ impl Scan<'_> {
 
     fn feed_picked(&self, segment: &SegmentReader<'_>, start: usize, picked: &[u32]) -> Result<()> {
         let columns = take(segment, self.plan, start, picked)?;
-        self.plan
-            .feed(&columns, &|index| segment.id(start + picked[index as usize] as usize), self.sink)
-            .map(drop)
+        self.feed(&columns, &|index| segment.id(start + picked[index as usize] as usize))
+    }
+
+    fn feed(&self, columns: &[Column], ids: &IdOf<'_>) -> Result<()> {
+        self.skipped.fetch_add(self.plan.feed(columns, ids, self.sink)?.1, Relaxed);
+        Ok(())
     }
 
     fn feed_range(&self, segment: &SegmentReader<'_>, rows: Range<usize>) -> Result<()> {
@@ -173,11 +186,9 @@ impl Scan<'_> {
             if self.sink.sieve().is_none() {
                 segment.prefetch_ids(rows.clone())?;
             }
-            self.plan.feed(
-                &read(segment, self.plan, rows)?,
-                &|index| segment.id(start + index as usize),
-                self.sink,
-            )?;
+            self.feed(&read(segment, self.plan, rows)?, &|index| {
+                segment.id(start + index as usize)
+            })?;
         }
         Ok(())
     }

@@ -42,6 +42,12 @@ fn the_docs_show_what_commands_really_print() {
 }
 
 #[test]
+fn the_tour_runs() {
+    let tour = Shell::new().output(&format!("SKYSIFT=skysift {ROOT}/examples/tour.sh"));
+    assert!(tour.contains("Anchor Suites") && tour.contains("_group"), "{tour}");
+}
+
+#[test]
 fn help_starts_with_examples_that_run() {
     let shell = Shell::new();
     shell.output("cp examples/*.csv .");
@@ -66,6 +72,7 @@ fn help_starts_with_examples_that_run() {
             .unwrap()
             .lines()
             .filter(|line| line.starts_with("  skysift "));
-        assert!(examples.map(|example| shell.output(example)).count() > 0, "{help}");
+        let outputs: Vec<String> = examples.map(|example| shell.output(example)).collect();
+        assert!(!outputs.is_empty(), "{help}");
     }
 }

@@ -54,3 +54,13 @@ fn every_query_accepts_an_empty_table() {
         assert_eq!((outcome.status, &*outcome.out), (0, ""), "{outcome:?}");
     }
 }
+
+#[test]
+fn na_in_ordered_text_is_missing_unless_it_is_a_level() {
+    let shell = Shell::new();
+    shell.write("t.csv", "a,size\n1,NA\n2,small\n3,\n4,large\n");
+    let ids = |options| shell.ids("skyline", "t.csv", &format!("--min a --max size {options}"));
+    assert_eq!(ids("--order size=small,large"), "2, 4");
+    assert_eq!(ids("--order size=small,large --missing worst"), "1, 2, 4");
+    assert_eq!(ids("--order size=small,large,NA"), "1");
+}

@@ -2,6 +2,9 @@ use crate::model::{Case, Random, dominates, sorted};
 use skysift::{ArrayColumn, Ingest, Missing, Query, Resources, Store, Table};
 use std::collections::BTreeMap;
 
+/// A part of the table, and a point.
+type Class = (usize, Vec<i64>);
+
 /// Each row of the answer with its number of dominators or its layer.
 fn expected(case: &Case, by: bool, distinct: bool, layered: bool, most: u32) -> Vec<(u64, u32)> {
     let mut classes = BTreeMap::<_, Vec<u64>>::new();
@@ -12,7 +15,7 @@ fn expected(case: &Case, by: bool, distinct: bool, layered: bool, most: u32) -> 
             .push(row);
     }
     // Dominators come first, and those of a row that is kept are kept.
-    let mut kept: Vec<(&(usize, Vec<i64>), &Vec<u64>, u32)> = Vec::new();
+    let mut kept: Vec<(&Class, &Vec<u64>, u32)> = Vec::new();
     for (class, rows) in &classes {
         let above =
             kept.iter().filter(|(other, ..)| other.0 == class.0 && dominates(&other.1, &class.1));

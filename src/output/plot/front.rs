@@ -42,7 +42,7 @@ fn legend(svg: &mut Svg, scene: &Scene<'_>, tier_names: &[String]) -> f64 {
         entries.push((SHADES[0], "the answer is empty".into()));
     }
     if !scene.sample.is_empty() {
-        entries.push((SAMPLE, "sample of the table".into()));
+        entries.push((SAMPLE, "random sample".into()));
     }
     let (mut x, mut y) = (MARGIN, 60.0);
     for (colour, name) in entries {

@@ -34,7 +34,7 @@ const ALGORITHMS: [(&str, Option<Method>); 6] = [
 
 enum Engine {
     Auto(Box<Search>),
-    Published(Solver),
+    Published(Box<Solver>),
 }
 
 /// What the answers for all sizes share.
@@ -116,9 +116,9 @@ impl Table {
         }
         let engine = meter.time(|context| match method {
             None => Search::new(pool.problem.clone(), context).map(Box::new).map(Engine::Auto),
-            Some(method) => {
-                Solver::new(method, pool.problem.clone(), query.all, context).map(Engine::Published)
-            }
+            Some(method) => Solver::new(method, pool.problem.clone(), query.all, context)
+                .map(Box::new)
+                .map(Engine::Published),
         })?;
         let setting =
             Arc::new(Setting { table: self.clone(), question, selection, all: query.all, meter });
