@@ -7,6 +7,7 @@ use std::sync::Arc;
 /// The type of an array's elements, in the machine's byte order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(not(feature = "bindings"), allow(dead_code, reason = "only NumPy has the narrow types"))]
 pub enum Element {
     /// One byte, false if it is zero.
     Bool,

@@ -2,11 +2,14 @@
 
 use super::*;
 use crate::Resources;
+use crate::input::Source;
 use crate::input::tests::typed::{kinds, table};
+use crate::runtime::Context;
 use arrow_array::builder::{Int32Builder, MapBuilder, StringBuilder};
 use arrow_array::types::{Int8Type, Int32Type};
 use arrow_array::*;
 use arrow_schema::{ArrowError, DataType};
+use std::sync::Arc;
 
 pub(in crate::input) fn batch(arrays: impl IntoIterator<Item = ArrayRef>) -> RecordBatch {
     let named = arrays.into_iter().enumerate().map(|(i, array)| (format!("c{i}"), array, true));

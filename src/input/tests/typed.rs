@@ -1,7 +1,8 @@
 //! Reading back a source whose columns come with their types.
 
 use crate::Result;
-use crate::input::{MayMatter, Pass, Request, Source};
+use crate::input::source::MayMatter;
+use crate::input::{Pass, Request, Source};
 use crate::runtime::{Context, into_inner, lock};
 use crate::value::Column;
 use std::sync::Mutex;

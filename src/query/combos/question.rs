@@ -1,7 +1,7 @@
 //! Reading a combos query: its aggregates, its bounds and its quotas.
 
 use crate::combos::{Fold, Quota};
-use crate::filter::{Comparison, Condition, Cursor};
+use crate::filter::{Comparison, Condition, Cursor, bare_number};
 use crate::kernel::{Keep, Rule};
 use crate::query::Query;
 use crate::query::resolve::both_ways;
@@ -213,13 +213,15 @@ impl Question {
             Fold::Sum => {
                 let no_number = || {
                     Error::usage(format!(
-                        "--having compares {} with {value:?}, which is not a number",
+                        "--having compares {} with {value:?}, which is not a number of up to 35 digits",
                         aggregate.name(schema)
                     ))
                 };
                 let strict = matches!(comparison, Comparison::Less | Comparison::Greater);
-                let number =
-                    Decimal::parse(crate::filter::bare_number(value)).ok_or_else(no_number)?;
+                // An average's bound is multiplied by k, which must not overflow.
+                let number = Decimal::parse(bare_number(value))
+                    .filter(|number| number.digits.unsigned_abs() < 10u128.pow(35))
+                    .ok_or_else(no_number)?;
                 self.bounds.push((measure, Bound::Total { number, strict }));
             }
         }

@@ -52,10 +52,9 @@ impl Totals {
 
     /// The most that the costs may add up to, for their sum to be no worse than `times` a number.
     pub(super) fn cap(&self, number: Decimal, times: usize, maximise: bool, strict: bool) -> i128 {
-        let digits = number.digits.saturating_mul(times as i128);
+        let digits = number.digits * times as i128;
         let floor =
-            Decimal::new(if maximise { digits.saturating_neg() } else { digits }, number.exponent)
-                .floor(self.unit);
+            Decimal::new(if maximise { -digits } else { digits }, number.exponent).floor(self.unit);
         floor.value.saturating_sub((strict && floor.exact).into()).clamp(-self.reach, self.reach)
     }
 
