@@ -67,7 +67,7 @@ def from_numpy(name: str, array: Any, missing: Any = None, zone: str = "") -> _n
     if isinstance(array, np.ma.MaskedArray):
         array, missing = array.data, np.ma.getmaskarray(array)
     kind = array.dtype.kind
-    if array.ndim != 1 or kind not in "biufmM":
+    if array.ndim != 1 or kind not in "biufcmM":
         return _from_objects(name, array.tolist(), missing)
     array = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
     if kind in "mM":

@@ -27,6 +27,8 @@ def source_of(table: Any) -> Source:
         return PolarsFrame(table)
     if (pa := sys.modules.get("pyarrow")) and isinstance(table, pa.Table | pa.RecordBatch):
         return ArrowFrame(table)
+    if pa and isinstance(table, pa.Array | pa.ChunkedArray):
+        return ArrowFrame(pa.table({"x0": table}))
     if pa and isinstance(table, pa.RecordBatchReader):
         return ArrowReader(table)
     if (spark := sys.modules.get("pyspark.sql")) and isinstance(table, spark.DataFrame):

@@ -121,9 +121,10 @@ class PandasFrame(Frame):
 
     def attach(self, rows: Any, sheet: _native.Sheet, names: list[str]) -> Any:
         rows = rows.drop(columns=[name for name in names if name in rows.columns])
-        added = Rows(sheet).to_pandas()
+        added, levels = Rows(sheet).to_pandas(), rows.columns.nlevels
         for place, name in enumerate(names):
-            rows.insert(place if name in LEADING else len(rows.columns), name, added[name].array)
+            label = (name, *[""] * (levels - 1)) if levels > 1 else name
+            rows.insert(place if name in LEADING else len(rows.columns), label, added[name].array)
         return rows
 
     def concatenate(self, parts: list[Any]) -> Any:
@@ -143,13 +144,18 @@ class PolarsFrame(Frame):
         return self.frame[[self.names[column] for column in columns]]
 
     def convert(self, columns: list[int], runner: _native.Runner) -> _native.Table:
-        if self.is_lazy:
-            import polars as pl
+        import polars as pl
 
+        if self.is_lazy:
             # Once for both uses, as a second run of the plan might give the rows another order.
             needed = sorted({*columns, *self.shown})
             self.frame = self.frame.select(pl.nth(needed)).collect()
-        return _native.Table.from_arrow(self._select(columns), runner)
+        frame = self._select(columns)
+        # Polars exports these types in forms that are not standard Arrow.
+        for name, dtype in frame.schema.items():
+            if standard := {"Null": pl.Float64, "Int128": pl.Decimal(38, 0)}.get(str(dtype)):
+                frame = frame.cast({name: standard})
+        return _native.Table.from_arrow(frame, runner)
 
     def levels(self, column: int) -> Sequence[object] | None:
         import polars as pl
@@ -216,7 +222,14 @@ class ArrowFrame(Frame):
         import pyarrow as pa
 
         indices = pa.Array.from_buffers(pa.int64(), len(positions), [None, pa.py_buffer(positions)])
-        return self._like_input(self.frame.select(self.shown).take(indices))
+        shown = self.frame.select(self.shown)
+        try:
+            rows = shown.take(indices)
+        except pa.ArrowNotImplementedError:
+            # Some types, such as string views, can only be sliced.
+            slices = [shown.slice(position, 1) for position in positions]
+            rows = pa.concat_tables([shown.slice(0, 0), *slices]).combine_chunks()
+        return self._like_input(rows)
 
     def added(self, sheet: _native.Sheet) -> Any:
         """A sheet as a table."""

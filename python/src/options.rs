@@ -10,7 +10,11 @@ use skysift::bindings::{self, Purpose};
 type Strings = Vec<String>;
 
 #[pyclass(frozen, module = "skysift._native")]
-pub struct Query(pub skysift::Query);
+pub struct Query {
+    pub options: skysift::Query,
+    /// Whether it names an algorithm, which may be slow even on a small table.
+    pub names_algorithm: bool,
+}
 
 #[pymethods]
 impl Query {
@@ -45,12 +49,12 @@ impl Query {
                 other => return Err(unknown(other)),
             };
         }
-        Ok(Self(query))
+        Ok(Self { options: query, names_algorithm: options.contains("algorithm")? })
     }
 
     /// The indices of the criteria, of the columns to read and of the columns to show.
     fn usage(&self, names: Strings, command: &str, k: usize) -> PyResult<[Vec<usize>; 3]> {
-        let usage = bindings::usage(&self.0, names, purpose(command, k)).or_raise()?;
+        let usage = bindings::usage(&self.options, names, purpose(command, k)).or_raise()?;
         Ok([usage.criteria, usage.read, usage.selected])
     }
 }

@@ -40,8 +40,12 @@ impl Table {
     }
 
     fn front(&self, py: Python<'_>, query: &Query) -> PyResult<Skyline> {
-        let work = || self.table.skyline(&query.0);
-        if self.is_small { py.detach(work).or_raise() } else { self.runner.run(py, work) }
+        let work = || self.table.skyline(&query.options);
+        if self.is_small && !query.names_algorithm {
+            py.detach(work).or_raise()
+        } else {
+            self.runner.run(py, work)
+        }
     }
 }
 
@@ -138,7 +142,7 @@ impl Table {
     }
 
     fn groups(&self, py: Python<'_>, query: &Query, k: usize) -> PyResult<Groups> {
-        let groups = self.runner.run(py, || self.table.groups(&query.0, k))?;
+        let groups = self.runner.run(py, || self.table.groups(&query.options, k))?;
         Ok(Groups { groups, runner: self.runner.clone() })
     }
 
@@ -151,12 +155,15 @@ impl Table {
     ) -> PyResult<Vec<Combos>> {
         let wrap = |combos| Combos { combos, runner: self.runner.clone() };
         self.runner.run(py, || {
-            self.table.combos_by_size(&query.0, least..=most)?.map(|of| of.map(wrap)).collect()
+            self.table
+                .combos_by_size(&query.options, least..=most)?
+                .map(|of| of.map(wrap))
+                .collect()
         })
     }
 
     fn cube(&self, py: Python<'_>, query: &Query) -> PyResult<Cube> {
-        let cube = self.runner.run(py, || self.table.cube(&query.0))?;
+        let cube = self.runner.run(py, || self.table.cube(&query.options))?;
         Ok(Cube { cube, runner: self.runner.clone() })
     }
 
@@ -167,7 +174,7 @@ impl Table {
         positions: Vec<u64>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let numbers = crate::answers::numbers(&positions);
-        let why = self.runner.run(py, || self.table.why(&query.0, &numbers))?;
+        let why = self.runner.run(py, || self.table.why(&query.options, &numbers))?;
         let verdict = |verdict: &Verdict| {
             let dominators = verdict.dominators.iter().map(|dominator| {
                 let margins = dominator.margins.iter().map(|&margin| to_python(py, margin));
@@ -202,7 +209,8 @@ impl Table {
         k: usize,
     ) -> PyResult<(Vec<u64>, u64)> {
         let purpose = purpose(command, k);
-        let pruned = self.runner.run(py, || bindings::prune(&self.table, &query.0, purpose))?;
+        let pruned =
+            self.runner.run(py, || bindings::prune(&self.table, &query.options, purpose))?;
         Ok((crate::answers::positions(pruned.rows), pruned.skipped))
     }
 }

@@ -25,6 +25,7 @@ KINDS = {
     "polars": (lambda: pl.DataFrame(ARROW), pl.DataFrame),
     "lazy": (lambda: pl.DataFrame(ARROW).lazy(), pl.LazyFrame),
     "chunks": (lambda: pa.Table.from_batches(ARROW.to_batches(7)), pa.Table),
+    "views": (lambda: ARROW.append_column("v", [pa.array("v" * 60, pa.string_view())]), pa.Table),
     "batch": (lambda: ARROW.to_batches()[0], pa.RecordBatch),
     "reader": (lambda: ARROW.to_reader(7), pa.Table),
     "duckdb": (lambda: duckdb.from_arrow(ARROW), skysift.Rows),
@@ -86,6 +87,7 @@ def test_arrays(layout):
 def test_one_dimension_and_none():
     for values in [3, 1, 1], np.array([3, 1, 1]), pd.Series([3, 1, 1]), pl.Series("x", [3, 1, 1]):
         assert skysift.is_skyline(values).tolist() == [False, True, True]
+    assert skysift.is_skyline(pa.chunked_array([[3], [1]])).tolist() == [False, True]
     for empty in [], np.empty((0, 3)), TABLE[:0], ARROW[:0], pl.DataFrame(ARROW[:0]):
         assert skysift.is_skyline(empty).tolist() == []
     assert skysift.skyline(TABLE[:0], **CRITERIA).equals(TABLE[:0])

@@ -62,6 +62,11 @@ def test_numpy_extremes():
         skysift.is_skyline([2**63 + 1, -1])
 
 
+def test_types_that_only_polars_has():
+    table = pl.DataFrame({"wide": pl.Series([2, 1], dtype=pl.Int128), "none": [None, None]})
+    assert skysift.is_skyline(table, min="wide", by="none").tolist() == [False, True]
+
+
 def test_nan_and_masks_are_missing():
     values = np.array([[np.nan, 0], [1, 1], [2, 2]])
     for array in values, np.ma.array(np.nan_to_num(values).astype(int), mask=np.isnan(values)):
