@@ -128,10 +128,12 @@ class TestOneProcess:
     def test_cubes(self, dataframe):
         more = dataframe.where("a is not null").toArrow()
         pair = both("cube", dataframe, **CRITERIA)
-        for found, expected in pair, [cube.append(more) for cube in pair]:
+        rows = dataframe.count()
+        appended = [cube.append(more) for cube in pair]
+        for total, (found, expected) in (rows, pair), (rows + len(more), appended):
             assert found.signatures() == expected.signatures()
             assert found.to_frame("a,d").to_pydict() == expected.to_frame("a,d").to_pydict()
-            for position in range(2 * len(more)):
+            for position in range(total):
                 assert found.subspaces_of(position) == expected.subspaces_of(position)
 
     def test_errors_and_refusals(self, dataframe):

@@ -19,7 +19,7 @@ STARTING_SECONDS = 20
 
 def is_skyline(arena: Arena) -> Iterator[Line]:
     if importlib.util.find_spec("skysift") is None:
-        yield Line("is_skyline", "not run; `pip install ./python` first", holds=UNKNOWN)
+        yield Line("is_skyline", "not run; `pip install .` first", holds=UNKNOWN)
         return
     for full, target in TARGETS.items():
         table = arena.table(full)
