@@ -1,5 +1,6 @@
 //! Sifting a stream of points from many threads, in memory that follows the answer.
 
+use super::window::{FEW, earlier_dominators};
 use super::{Classes, Ids, Keep, Points, Rule, Sieve, Strip, sift};
 use crate::Result;
 use crate::runtime::{Context, into_inner, lock};
@@ -79,7 +80,15 @@ impl<'a> Collector<'a> {
         let total = slice[0].values.len();
         match self.sieve() {
             Some(sieve) => sieve.pass(slice, rows),
-            None => *rows = (0..total as u32).collect(),
+            None => {
+                *rows = (0..total as u32).collect();
+                // A small table is over before a sieve could pay for itself.
+                if matches!(self.rule.keep, Keep::Band(_)) && total <= FEW {
+                    let found = earlier_dominators(&gather(slice, rows), &[1; FEW], self.rule);
+                    rows.retain(|&row| found[row as usize] < self.rule.limit());
+                    return Ok(());
+                }
+            }
         }
         // At the start, and when the worst rows come first, the slice's own rows are the best judges.
         let judges: Vec<u32> = rows.iter().rev().step_by(THINNING).copied().collect();

@@ -13,6 +13,7 @@ mod sieve;
 mod sift;
 mod simd;
 mod subspaces;
+mod window;
 
 pub(crate) use collector::Collector;
 pub(crate) use index::Index;

@@ -2,6 +2,7 @@
 
 use super::index::with_scratch;
 use super::layers::layers;
+use super::window::{FEW, earlier_dominators};
 use super::{Index, Points};
 use crate::Result;
 use crate::runtime::Context;
@@ -171,26 +172,37 @@ pub(crate) fn sift(
 ) -> Result<Classes> {
     let mut all = Classes::of(&points, ids);
     drop(points);
-    let index = Index::new(&all.points, rule.partition, context)?;
-    let (by_slot, most) = match rule.keep {
-        Keep::Layers(last) => (layers(&index, last, context)?, last),
-        Keep::Band(_) | Keep::Unbeaten => {
-            let weights: Vec<u32> = all.ids.iter().map(Ids::weight).collect();
-            let counts = context.map_ranges(index.len(), 1024, |slots| {
-                let count = |slot| rule.dominators(&index, &weights, index.point(slot));
-                Ok(slots.map(count).collect::<Vec<_>>())
-            })?;
-            (counts.concat(), rule.limit() - 1)
-        }
-    };
-    for (slot, level) in by_slot.into_iter().enumerate() {
-        all.levels[index.original(slot)] = level;
-    }
-    drop(index);
+    all.levels = levels(&all, rule, context)?;
+    let most = if let Keep::Layers(last) = rule.keep { last } else { rule.limit() - 1 };
     let mut levels = all.levels.iter();
     all.ids.retain(|_| levels.next().is_some_and(|&level| level <= most));
     all.ids.iter_mut().for_each(|ids| ids.keep_smallest(rule.twins));
     all.points = all.points.take((0..all.levels.len()).filter(|&class| all.levels[class] <= most));
     all.levels.retain(|&level| level <= most);
     Ok(all)
+}
+
+/// Each class's layer, or its dominators counted up to the rule's limit.
+fn levels(all: &Classes, rule: Rule, context: &Context) -> Result<Vec<u32>> {
+    let weights = || all.ids.iter().map(Ids::weight).collect::<Vec<_>>();
+    if matches!(rule.keep, Keep::Band(_)) && all.len() <= FEW {
+        return Ok(earlier_dominators(&all.points, &weights(), rule));
+    }
+    let index = Index::new(&all.points, rule.partition, context)?;
+    let by_slot = match rule.keep {
+        Keep::Layers(last) => layers(&index, last, context)?,
+        Keep::Band(_) | Keep::Unbeaten => {
+            let weights = weights();
+            let counts = context.map_ranges(index.len(), 1024, |slots| {
+                let count = |slot| rule.dominators(&index, &weights, index.point(slot));
+                Ok(slots.map(count).collect::<Vec<_>>())
+            })?;
+            counts.concat()
+        }
+    };
+    let mut levels = vec![0; all.len()];
+    for (slot, level) in by_slot.into_iter().enumerate() {
+        levels[index.original(slot)] = level;
+    }
+    Ok(levels)
 }
