@@ -13,6 +13,8 @@ use std::sync::{Mutex, PoisonError};
 const CHUNK: usize = 1024;
 
 type Names = Vec<String>;
+/// The positions, the subspace and the decisive subspaces.
+type Signature = (Vec<u64>, Names, Vec<Names>);
 
 pub fn positions(mut numbers: Vec<u64>) -> Vec<u64> {
     numbers.iter_mut().for_each(|number| *number -= 1);
@@ -200,8 +202,7 @@ impl Cube {
         Ok(names_of(&self.cube.subspace(criteria).or_raise()?.drill_down()))
     }
 
-    /// The positions, the subspace and the decisive subspaces of each signature.
-    fn signatures(&self, py: Python<'_>) -> PyResult<Vec<(Vec<u64>, Names, Vec<Names>)>> {
+    fn signatures(&self, py: Python<'_>) -> PyResult<Vec<Signature>> {
         let all = self.runner.run(py, || self.cube.signatures())?.into_iter();
         Ok(all
             .map(|it| (positions(it.rows), names(&it.subspace), names_of(&it.decisive)))
