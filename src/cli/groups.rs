@@ -76,7 +76,18 @@ impl Arguments {
         let mut session = Session::open(&self.flags, matches)?;
         let groups =
             session.table.groups(&session.query(!self.count && !self.families)?, self.k)?;
-        let count = if self.count { groups.count()? } else { groups.quick_count()? };
+        // Counting can take long for a large k, and is wasted if nobody will see the count.
+        let is_seen = !self.flags.run.quiet
+            || self.flags.stats
+            || session.plots()
+            || self.limit.is_none() && self.top.is_none();
+        let count = if !is_seen {
+            Count::default()
+        } else if self.count {
+            groups.count()?
+        } else {
+            groups.quick_count()?
+        };
         if session.plots() {
             self.draw(&mut session, &groups, &count)?;
         }

@@ -32,6 +32,19 @@ impl<'a> Session<'a> {
         let file =
             |path: &Path| refuse_to_overwrite(path, flags).and_then(|()| Destination::file(path));
         let named = flags.output.as_deref().filter(|&path| path != Path::new("-"));
+        let is_foreign = |path: &&Path| {
+            path.extension().is_some_and(|end| {
+                ["xlsx", "xls", "json", "gz", "zst", "zip"]
+                    .iter()
+                    .any(|other| end.eq_ignore_ascii_case(other))
+            })
+        };
+        if let Some(path) = named.filter(is_foreign).filter(|_| flags.format.is_none()) {
+            return Err(Error::usage(format!(
+                "{} names a format that skysift does not write; use .csv, .tsv, .jsonl or .parquet",
+                path.display()
+            )));
+        }
         let out = named.map_or_else(|| Ok(Destination::stdout()), file)?;
         if let Some(path) = flags
             .plot
@@ -115,7 +128,16 @@ impl<'a> Session<'a> {
             field.name = { names }.find(|name| taken.insert(name.clone())).unwrap_or_default();
         }
         let (format, raw) = (self.format, self.flags.raw);
-        Sheet::new(self.output(), format, &fields, raw)
+        let schema = self.table.schema();
+        let criteria =
+            self.query.spec(&schema).map(|spec| spec.criterion_columns()).unwrap_or_default();
+        // A narrow terminal first gives up the table's own columns that are no criterion.
+        let is_minor = |field: &Field| {
+            format == Format::Table
+                && schema.position(&field.name).is_some_and(|column| !criteria.contains(&column))
+        };
+        let minor = fields.iter().map(is_minor).collect();
+        Ok(Sheet::new(self.output(), format, &fields, raw)?.with_minor(minor))
     }
 
     pub(super) fn plots(&self) -> bool {

@@ -80,6 +80,57 @@ impl Problem {
         self.folds.iter().enumerate().map(fold).collect()
     }
 
+    /// Whether a set's aggregates keep to the caps.
+    pub(super) fn keeps_to_caps(&self, rows: &[u32]) -> bool {
+        self.aggregates(rows)[self.criteria..]
+            .iter()
+            .zip(self.caps(rows.len()))
+            .all(|(value, cap)| value <= cap)
+    }
+
+    /// Where two sums pull against each other, almost nothing can be pruned. These are the problems
+    /// without the later cap of each such pair, and without the earlier one.
+    pub(super) fn relaxations(&self) -> Vec<Self> {
+        let sums = (0..self.folds.len()).filter(|&measure| self.folds[measure] == Fold::Sum);
+        let pairs = sums.clone().flat_map(|later| {
+            sums.clone()
+                .take_while(move |&earlier| earlier < later)
+                .map(move |earlier| [later, earlier])
+        });
+        let opposed: Vec<[usize; 2]> = pairs
+            .filter(|&[a, b]| self.values.chunks(self.folds.len()).all(|row| row[a] == -row[b]))
+            .collect();
+        let without = |side: usize| {
+            let dropped: Vec<usize> = opposed
+                .iter()
+                .map(|pair| pair[side])
+                .filter(|&measure| measure >= self.criteria)
+                .collect();
+            let kept: Vec<usize> =
+                (0..self.folds.len()).filter(|measure| !dropped.contains(measure)).collect();
+            (!dropped.is_empty()).then(|| Self {
+                folds: kept.iter().map(|&measure| self.folds[measure]).collect(),
+                values: self
+                    .values
+                    .chunks(self.folds.len())
+                    .flat_map(|row| kept.iter().map(|&measure| row[measure]))
+                    .collect(),
+                caps: self
+                    .caps
+                    .iter()
+                    .map(|caps| {
+                        kept[self.criteria..]
+                            .iter()
+                            .map(|measure| caps[measure - self.criteria])
+                            .collect()
+                    })
+                    .collect(),
+                ..self.clone()
+            })
+        };
+        [0, 1].into_iter().filter_map(without).collect()
+    }
+
     /// The problem, with no criteria, of finding `size` rows whose minima and maxima are no worse
     /// than `target`, and the rows that it is about. There must be no sum among the criteria.
     pub(super) fn reaching(&self, target: &[i128], size: usize) -> (Self, Vec<u32>) {

@@ -37,8 +37,23 @@ pub(crate) struct Front {
 }
 
 impl Search {
-    /// The front for one of the problem's sizes.
-    pub(crate) fn solve(&mut self, size: usize, context: &Context) -> Result<Front> {
+    /// The front for one of the problem's sizes. It can be counted and listed only with `all_ties`.
+    pub(crate) fn solve(
+        &mut self,
+        size: usize,
+        all_ties: bool,
+        context: &Context,
+    ) -> Result<Front> {
+        // If the front under fewer caps keeps to them all, it is the front. Its ties may not.
+        if !all_ties && self.problem.sums() > 0 {
+            for relaxed in self.problem.relaxations() {
+                let front = Self::new(Arc::new(relaxed), context)?.solve(size, true, context)?;
+                if front.solutions.iter().all(|solution| self.problem.keeps_to_caps(&solution.rows))
+                {
+                    return Ok(front);
+                }
+            }
+        }
         let nodes = self.combos(size, context)?;
         let found = self.arena.first_sets(&nodes);
         if self.problem.sums() == 0 {

@@ -6,6 +6,7 @@ use crate::groups::tests::{collect, subsets};
 use crate::kernel::dominates;
 use crate::random::Random;
 use crate::runtime::Context;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A seeded problem with any mix of folds, negative values, caps, floors and quotas.
@@ -93,7 +94,11 @@ fn check(problem: Problem, name: u64) {
     let (context, problem) = (Context::default(), Arc::new(problem));
     let mut search = Search::new(problem.clone(), &context).unwrap();
     for size in problem.sizes.clone() {
-        let front = search.solve(size, &context).unwrap();
+        let [front, brief] = [true, false].map(|all| search.solve(size, all, &context).unwrap());
+        let representatives = |front: &Front| {
+            BTreeSet::from_iter(front.solutions.iter().map(|solution| solution.rows.clone()))
+        };
+        assert_eq!(representatives(&brief), representatives(&front), "case {name}");
         let list = |solution: &Solution| {
             let all = collect(|visit| front.list(solution, &problem, &context, visit));
             assert!(if problem.sums() > 0 {

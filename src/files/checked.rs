@@ -6,10 +6,13 @@
 use super::{Call, Files, PAGE};
 use crate::{Error, ErrorKind, Result};
 use memmap2::{Advice, Mmap};
+use rustix::process::{Resource, getrlimit};
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
 use std::ops::Range;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -76,7 +79,7 @@ impl Files {
         Ok(writer)
     }
 
-    /// Maps a checked file, once its length is what the seal implies. No descriptor stays open.
+    /// Maps a checked file, once its length is what the seal implies.
     pub(crate) fn map_checked(&self, path: PathBuf, seal: Seal) -> Result<CheckedFile> {
         // Opening a named pipe would wait for ever.
         if path.exists() && !path.is_file() {
@@ -94,7 +97,10 @@ impl Files {
         let map = self.call(Call::Read, &path, || unsafe { Mmap::map(&file) })?;
         // Left alone, the system reads megabytes around each fault. Scans ask for their ranges.
         map.advise(Advice::Random).ok();
-        Ok(CheckedFile { path, map, seal })
+        // Descriptors are handed out lowest first, so a low one means that few are in use.
+        let spare = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).min(1024) / 8;
+        let descriptor = ((file.as_raw_fd() as u64) < spare).then_some(file);
+        Ok(CheckedFile { path, map, descriptor, seal })
     }
 }
 
@@ -145,6 +151,8 @@ impl CheckedWriter {
 pub(crate) struct CheckedFile {
     path: PathBuf,
     map: Mmap,
+    /// Kept only while the process has descriptors to spare.
+    descriptor: Option<File>,
     seal: Seal,
 }
 
@@ -189,6 +197,47 @@ impl<'a> Pages<'a> {
         }
     }
 
+    /// As [`Self::prefetch`], for a range that later queries will read again. If it is long, it is
+    /// cached in huge pages, which cost next to nothing to map and to unmap.
+    pub(crate) fn prefetch_to_keep(&self, range: Range<u64>) {
+        #[cfg(target_os = "linux")]
+        if range.end.saturating_sub(range.start) >= WRITE as u64 / 2 {
+            let start = range.start as usize / WRITE * WRITE;
+            let end = (range.end as usize).next_multiple_of(WRITE).min(self.file.map.len());
+            if start < end
+                && self.file.map.advise_range(Advice::HugePage, start, end - start).is_ok()
+            {
+                return;
+            }
+        }
+        self.prefetch(range);
+    }
+
+    /// Fills `bytes` from within one page that is far from any other in use. A fault would map the
+    /// page's neighbours too, and all would have to be unmapped, so it is read where that is possible.
+    pub(crate) fn peek(&self, start: u64, bytes: &mut [u8]) -> Result<()> {
+        let CheckedFile { path, descriptor, seal, .. } = self.file;
+        let (page, offset, end) =
+            (start as usize / PAGE, start as usize % PAGE, start + bytes.len() as u64);
+        let is_inside =
+            end <= seal.length / PAGE as u64 * PAGE as u64 && offset + bytes.len() <= PAGE;
+        let Some(file) = descriptor.as_ref().filter(|_| is_inside) else {
+            bytes.copy_from_slice(self.bytes(start..end)?);
+            return Ok(());
+        };
+        let read = |bytes: &mut [u8], start| {
+            file.read_exact_at(bytes, start).map_err(|error| Error::io("read", path, &error))
+        };
+        if self.is_touched(page) {
+            return read(bytes, start);
+        }
+        let mut whole = [0; PAGE];
+        read(&mut whole, (page * PAGE) as u64)?;
+        self.files.count_read(self.check(page, &whole)? * PAGE);
+        bytes.copy_from_slice(&whole[offset..][..bytes.len()]);
+        Ok(())
+    }
+
     /// The bytes of a range, checked.
     #[inline]
     pub(crate) fn bytes(&self, range: Range<u64>) -> Result<&'a [u8]> {
@@ -199,7 +248,8 @@ impl<'a> Pages<'a> {
         let mut fresh = 0;
         for page in range.start / PAGE..range.end.div_ceil(PAGE) {
             if !self.is_touched(page) {
-                fresh += self.check(page)?;
+                let end = ((page + 1) * PAGE).min(self.file.seal.length as usize);
+                fresh += self.check(page, &self.file.map[page * PAGE..end])?;
             }
         }
         if fresh > 0 {
@@ -219,11 +269,11 @@ impl<'a> Pages<'a> {
     }
 
     /// Checks a page, and says how many pages that read for the first time.
-    fn check(&self, page: usize) -> Result<usize> {
+    fn check(&self, page: usize, bytes: &[u8]) -> Result<usize> {
         let CheckedFile { map, seal, .. } = self.file;
         let length = seal.length as usize;
         let entry = length + 4 * page;
-        let bytes = &map[page * PAGE..length.min((page + 1) * PAGE)];
+
         if checksum(seal.salt, page, bytes) != map[entry..entry + 4] {
             return Err(self.damaged(format_args!("page {page} fails its checksum")));
         }

@@ -1,9 +1,10 @@
 //! Sifting a stream of points from many threads, in memory that follows the answer.
 
+use super::sift::sift_in;
 use super::window::{FEW, earlier_dominators};
 use super::{Classes, Ids, Keep, Points, Rule, Sieve, Strip, sift};
 use crate::Result;
-use crate::runtime::{Context, into_inner, lock};
+use crate::runtime::{Context, lock};
 use std::sync::{Arc, Mutex};
 
 /// Rows are offered to the sieve this many at a time.
@@ -27,6 +28,8 @@ struct Waiting {
     points: Points,
     ids: Vec<Ids>,
     sieve: Option<Arc<Sieve>>,
+    /// The first so many points may have passed only an older sieve.
+    stale: usize,
     /// How many waiting points call for a merge.
     due: usize,
     /// The memory that the kept classes take, and need during a merge.
@@ -35,9 +38,10 @@ struct Waiting {
 
 impl<'a> Collector<'a> {
     pub(crate) fn new(dimensions: usize, rule: Rule, context: &'a Context) -> Self {
-        let due = if rule.keep == Keep::Layers(u32::MAX) { usize::MAX / 4 } else { LEAST_WAITING };
+        let due = if rule.keep == Keep::Layers(u32::MAX) { usize::MAX / 4 } else { FEW + 1 };
         let points = Points::new(dimensions);
-        let waiting = Waiting { points, ids: Vec::new(), sieve: None, due, kept_bytes: 0 };
+        let waiting =
+            Waiting { points, ids: Vec::new(), sieve: None, stale: 0, due, kept_bytes: 0 };
         Self {
             rule,
             context,
@@ -63,22 +67,28 @@ impl<'a> Collector<'a> {
         for first in (0..total).step_by(SLICE) {
             let range = first..total.min(first + SLICE);
             let slice: Vec<_> = strips.iter().map(|strip| strip.slice(range.clone())).collect();
-            self.screen(&slice, &mut rows)?;
+            let sieve = self.sieve();
+            self.screen(sieve.as_deref(), &slice, &mut rows)?;
             if rows.is_empty() {
                 continue;
             }
             let start = passed.len();
             passed.extend(rows.iter().map(|row| row + first as u32));
             let ids = passed[start..].iter().map(|&row| ids(row).map(Ids::One));
-            self.hold(gather(&slice, &rows), ids.collect::<Result<_>>()?, &slice)?;
+            self.hold(gather(&slice, &rows), ids.collect::<Result<_>>()?, sieve, &slice)?;
         }
         Ok(passed)
     }
 
     /// Replaces `rows` with the rows of a slice that are worth holding.
-    fn screen(&self, slice: &[Strip<'_, u64>], rows: &mut Vec<u32>) -> Result<()> {
+    fn screen(
+        &self,
+        sieve: Option<&Sieve>,
+        slice: &[Strip<'_, u64>],
+        rows: &mut Vec<u32>,
+    ) -> Result<()> {
         let total = slice[0].values.len();
-        match self.sieve() {
+        match sieve {
             Some(sieve) => sieve.pass(slice, rows),
             None => {
                 *rows = (0..total as u32).collect();
@@ -112,10 +122,19 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn hold(&self, points: Points, mut ids: Vec<Ids>, sample: &[Strip<'_, u64>]) -> Result<()> {
+    fn hold(
+        &self,
+        points: Points,
+        mut ids: Vec<Ids>,
+        passed: Option<Arc<Sieve>>,
+        sample: &[Strip<'_, u64>],
+    ) -> Result<()> {
         let mut waiting = lock(&self.waiting);
         waiting.points.push(points.keys());
         waiting.ids.append(&mut ids);
+        if passed.as_ref().map(Arc::as_ptr) != waiting.sieve.as_ref().map(Arc::as_ptr) {
+            waiting.stale = waiting.ids.len();
+        }
         let (count, due) = (waiting.ids.len(), waiting.due);
         let bytes = waiting.kept_bytes + count * bytes_per_class(points.dimensions());
         drop(waiting);
@@ -148,31 +167,62 @@ impl<'a> Collector<'a> {
 
     fn merge_into(&self, kept: &mut Classes, sample: &[Strip<'_, u64>]) -> Result<()> {
         let dimensions = kept.points.dimensions();
-        let (points, ids) = {
-            let mut waiting = lock(&self.waiting);
-            let points = std::mem::replace(&mut waiting.points, Points::new(dimensions));
-            (points, std::mem::take(&mut waiting.ids))
-        };
-        let old = std::mem::replace(kept, Classes::new(dimensions));
-        *kept = sift_together(old, points, ids, self.rule, self.context)?;
+        *kept = self.sift_waiting(std::mem::replace(kept, Classes::new(dimensions)))?;
         let twins: usize = kept.ids.iter().map(|ids| ids.as_slice().len() - 1).sum();
         let kept_bytes = kept.len() * bytes_per_class(dimensions) + 8 * twins;
         // An eighth is left for new points, or merges would come ever more often.
         self.context.require_memory(kept_bytes + kept_bytes / 8, "the candidate rows", NARROW)?;
         let sieve = Arc::new(Sieve::new(kept, self.rule, sample, self.context)?);
         let mut waiting = lock(&self.waiting);
-        waiting.sieve = Some(sieve);
+        (waiting.sieve, waiting.stale) = (Some(sieve), waiting.ids.len());
         waiting.due = kept.len().max(LEAST_WAITING);
         waiting.kept_bytes = kept_bytes;
         Ok(())
     }
 
     pub(crate) fn finish(self) -> Result<Classes> {
-        let (kept, Waiting { points, ids, .. }) = (into_inner(self.kept), into_inner(self.waiting));
-        if ids.is_empty() {
-            return Ok(kept);
+        let kept = std::mem::replace(&mut *lock(&self.kept), Classes::new(1));
+        self.sift_waiting(kept)
+    }
+
+    /// What stays of `kept` and the waiting points together.
+    fn sift_waiting(&self, mut kept: Classes) -> Result<Classes> {
+        let (rule, context) = (self.rule, self.context);
+        let (mut points, mut ids, stale, sieve) = {
+            let Waiting { points, ids, stale, sieve, .. } = &mut *lock(&self.waiting);
+            let points = std::mem::replace(points, Points::new(kept.points.dimensions()));
+            (points, std::mem::take(ids), std::mem::take(stale), sieve.clone())
+        };
+        let is_large = kept.len() + ids.len() > FEW && !matches!(rule.keep, Keep::Layers(_));
+        match sieve.filter(|_| is_large) {
+            _ if ids.is_empty() => Ok(kept),
+            None => {
+                points.push(kept.points.keys());
+                ids.append(&mut kept.ids);
+                drop(kept);
+                sift(points, ids, rule, context)
+            }
+            Some(sieve) if rule.limit() > 1 => sift_in(
+                kept,
+                Classes::of(&points, ids),
+                Some(&|point| sieve.dominators(point)),
+                rule,
+                context,
+            ),
+            // A point that passes the newest sieve has no dominator among the kept ones.
+            Some(sieve) => {
+                let rejected = context.map_ranges(stale, 1024, |range| {
+                    Ok(range.map(|index| sieve.rejects(points.get(index))).collect::<Vec<_>>())
+                })?;
+                let rejected = rejected.concat();
+                let passing = ids
+                    .into_iter()
+                    .enumerate()
+                    .filter(|&(index, _)| rejected.get(index) != Some(&true));
+                let (indices, ids): (Vec<usize>, Vec<Ids>) = passing.unzip();
+                sift_in(kept, Classes::of(&points.take(indices), ids), None, rule, context)
+            }
         }
-        sift_together(kept, points, ids, self.rule, self.context)
     }
 }
 
@@ -182,19 +232,6 @@ const NARROW: &str =
 /// A merge holds a point's keys twice, its codes, its ids twice and a few indices.
 fn bytes_per_class(dimensions: usize) -> usize {
     24 * dimensions + 64
-}
-
-fn sift_together(
-    mut kept: Classes,
-    mut points: Points,
-    mut ids: Vec<Ids>,
-    rule: Rule,
-    context: &Context,
-) -> Result<Classes> {
-    points.push(kept.points.keys());
-    ids.append(&mut kept.ids);
-    drop(kept);
-    sift(points, ids, rule, context)
 }
 
 fn gather(strips: &[Strip<'_, u64>], rows: &[u32]) -> Points {
@@ -235,7 +272,7 @@ mod tests {
         for seed in 0..120 {
             let mut random = Random::new(seed);
             let dimensions = 1 + random.below(6) as usize;
-            let rows = [0, 1, 17, 300, 300, 1300][random.below(6) as usize];
+            let rows = [0, 1, 17, 300, 1300, 2600][random.below(6) as usize];
             let levels = [2, 5, 40, 100_000][random.below(4) as usize];
             // Far-apart clusters make different keys share a code.
             let offsets =

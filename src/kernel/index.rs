@@ -8,7 +8,7 @@ use super::Points;
 use super::simd::{self, Kernel, Lane, Simd};
 use crate::Result;
 use crate::runtime::Context;
-use crate::value::Extent;
+
 use std::ops::ControlFlow;
 
 pub(super) const FAN_OUT: usize = 16;
@@ -17,7 +17,7 @@ const MAX_LEVELS: usize = 8;
 /// The code of an unused entry, which is above every bound.
 const UNUSED: i32 = i32::MAX;
 /// Fewer points than this are not worth a thread.
-const PARALLEL: usize = 8192;
+const PARALLEL: usize = 4096;
 
 /// Maps one dimension's keys to codes.
 #[derive(Clone, Copy)]
@@ -27,12 +27,20 @@ struct Scale {
 }
 
 impl Scale {
-    fn fit(keys: impl Iterator<Item = u64>) -> Self {
-        // The worst key stands for a missing value, and would squeeze the real ones into one code.
-        let Some(Extent { low, high }) = Extent::of(keys.filter(|&key| key != u64::MAX)) else {
-            return Self { least: u64::MAX, shift: 0 };
+    /// A scale for each dimension.
+    fn fit(points: &Points) -> Vec<Self> {
+        let mut extents = vec![(u64::MAX, 0); points.dimensions()];
+        for point in points.iter() {
+            for ((low, high), &key) in extents.iter_mut().zip(point) {
+                // The worst key stands for a missing value, and would squeeze the rest into one code.
+                (*low, *high) = (key.min(*low), key.wrapping_add(1).max(*high));
+            }
+        }
+        let scale = |(least, end): (u64, u64)| Self {
+            least,
+            shift: 33u32.saturating_sub(end.saturating_sub(least).leading_zeros()),
         };
-        Self { least: low, shift: 33u32.saturating_sub((high - low).leading_zeros()) }
+        extents.into_iter().map(scale).collect()
     }
 
     #[inline(always)]
@@ -78,10 +86,12 @@ impl Index {
         context: &Context,
     ) -> Result<Self> {
         let dimensions = points.dimensions();
-        let scales: Vec<_> = (0..dimensions).map(|d| Scale::fit(points.column(d))).collect();
-        let codes: Vec<Vec<i32>> = (0..dimensions)
-            .map(|d| points.column(d).map(|key| scales[d].code(key)).collect())
-            .collect();
+        let (scales, mut codes) = (Scale::fit(points), vec![vec![0; points.len()]; dimensions]);
+        for (index, point) in points.iter().enumerate() {
+            for ((codes, scale), &key) in codes.iter_mut().zip(&scales).zip(point) {
+                codes[index] = scale.code(key);
+            }
+        }
         let mut entries: Vec<u64> = (0..points.len() as u64).collect();
         Splitter { codes: &codes, split_first }.arrange(&mut entries, 0, context)?;
         let order: Vec<u32> = entries.iter().map(|&entry| entry as u32).collect();

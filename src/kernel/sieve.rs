@@ -48,7 +48,12 @@ impl Sieve {
     /// Whether `point`, and so anything at least as large, is out.
     #[inline]
     pub(crate) fn rejects(&self, point: &[u64]) -> bool {
-        self.rule.dominators(&self.index, &self.weights, point) >= self.rule.limit()
+        self.dominators(point) >= self.rule.limit()
+    }
+
+    #[inline]
+    pub(super) fn dominators(&self, point: &[u64]) -> u32 {
+        self.rule.dominators(&self.index, &self.weights, point)
     }
 
     /// Replaces `rows` with the rows of `strips` that are not rejected.

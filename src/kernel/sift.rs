@@ -206,3 +206,51 @@ fn levels(all: &Classes, rule: Rule, context: &Context) -> Result<Vec<u32>> {
     }
     Ok(levels)
 }
+
+/// As [`sift`] of `kept` and some new points together, without comparing the kept ones with each
+/// other again. `known` counts a new point's dominators among the kept ones, unless there are none.
+pub(super) fn sift_in(
+    mut kept: Classes,
+    mut new: Classes,
+    known: Option<&(dyn Fn(&[u64]) -> u32 + Sync)>,
+    rule: Rule,
+    context: &Context,
+) -> Result<Classes> {
+    let index = Index::new(&new.points, rule.partition, context)?;
+    let weights: Vec<u32> = new.ids.iter().map(Ids::weight).collect();
+    let counts = context.map_ranges(index.len() + kept.len(), 1024, |places| {
+        let count = |place: usize| {
+            let (point, before) = match place.checked_sub(index.len()) {
+                Some(class) => (kept.points.get(class), kept.levels[class]),
+                None => (index.point(place), known.map_or(0, |known| known(index.point(place)))),
+            };
+            before.saturating_add(rule.dominators(&index, &weights, point))
+        };
+        Ok(places.map(count).collect::<Vec<_>>())
+    })?;
+    let mut counts = counts.concat();
+    kept.levels = counts.split_off(index.len());
+    counts
+        .into_iter()
+        .enumerate()
+        .for_each(|(slot, count)| new.levels[index.original(slot)] = count);
+
+    let mut merged = Classes::new(kept.points.dimensions());
+    let [mut old, mut new] = [&mut kept, &mut new].map(|Classes { points, ids, levels }| {
+        let classes = points.iter().zip(ids.drain(..)).zip(levels.iter());
+        classes.filter(|&(_, &level)| level < rule.limit()).peekable()
+    });
+    while let Some(((point, mut ids), &level)) = old
+        .next_if(|((own, _), _)| new.peek().is_none_or(|((other, _), _)| own <= other))
+        .or_else(|| new.next())
+    {
+        if let Some(((_, twins), _)) = new.next_if(|((other, _), _)| *other == point) {
+            ids.absorb(twins);
+        }
+        ids.keep_smallest(rule.twins);
+        merged.points.push(point);
+        merged.ids.push(ids);
+        merged.levels.push(level);
+    }
+    Ok(merged)
+}

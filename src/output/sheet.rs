@@ -96,6 +96,14 @@ impl<'a> Sheet<'a> {
         Ok(Self { out, encoder, line })
     }
 
+    /// Marks the columns that a table leaves out first if it must.
+    pub(crate) fn with_minor(mut self, minor: Vec<bool>) -> Self {
+        if let Encoder::Table(table) = &mut self.encoder {
+            table.minor = minor;
+        }
+        self
+    }
+
     /// Adds a row, with a value per field.
     pub(crate) fn row(&mut self, values: &[Value<'_>]) -> Result<()> {
         self.line.clear();

@@ -20,6 +20,8 @@ const WIDEST: usize = 120;
 
 pub(super) struct Table {
     columns: Vec<Layout>,
+    /// For each field, whether to leave it out before the others.
+    pub minor: Vec<bool>,
     /// The terminal's width.
     limit: Option<usize>,
     /// The rows that wait for the header, until it is printed. An empty one is a blank line.
@@ -32,6 +34,8 @@ pub(super) struct Table {
 }
 
 struct Layout {
+    /// Its place among the fields.
+    field: usize,
     name: String,
     kind: ColumnType,
     /// The widest parts before and from the decimal point. Other than numbers, all is `whole`.
@@ -75,7 +79,8 @@ impl Layout {
 
 impl Table {
     pub(super) fn new(fields: &[Field], limit: Option<usize>) -> Self {
-        let columns = fields.iter().map(|field| Layout {
+        let columns = fields.iter().enumerate().map(|(place, field)| Layout {
+            field: place,
             name: printable(field.name()).into_owned(),
             kind: field.column_type(),
             whole: 0,
@@ -84,6 +89,7 @@ impl Table {
         });
         Self {
             columns: columns.collect(),
+            minor: Vec::new(),
             limit,
             held: Some(Vec::new()),
             held_bytes: 0,
@@ -102,15 +108,16 @@ impl Table {
             self.add(Vec::new(), out)?;
         }
         self.has_rows = true;
-        let cells = self.columns.iter_mut().zip(values).map(|(column, value)| {
+        let mut cells = vec![String::new(); values.len()];
+        for column in &mut self.columns {
+            let value = &values[column.field];
             let cell = match value {
                 Value::Text(text) => printable(text).into_owned(),
                 _ => value.to_string(),
             };
             column.measure(&cell);
-            cell
-        });
-        let cells = cells.collect();
+            cells[column.field] = cell;
+        }
         self.add(cells, out)
     }
 
@@ -160,8 +167,10 @@ impl Table {
             };
             columns.iter().take_while(fits).count()
         };
+        self.columns.sort_by_key(|column| self.minor.get(column.field) == Some(&true));
         let shown = fitting(&self.columns, NARROWEST).max(1).min(self.columns.len());
         self.hidden = self.columns.drain(shown..).map(|column| column.name).collect();
+        self.columns.sort_by_key(|column| column.field);
         (1..=limit).rev().find(|&cap| fitting(&self.columns, cap) == shown).unwrap_or(1)
     }
 
@@ -183,7 +192,9 @@ impl Table {
 
     fn write_row(&self, cells: &[String], out: &mut Destination) -> Result<()> {
         let mut line = String::with_capacity(WIDEST);
-        for (column, cell) in self.columns.iter().zip(cells) {
+        for (column, cell) in
+            self.columns.iter().filter_map(|column| Some((column, cells.get(column.field)?)))
+        {
             if column.kind == ColumnType::Text && self.limit.is_some() {
                 column.push(&shortened(cell, column.width), 0, &mut line);
             } else {

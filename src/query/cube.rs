@@ -65,7 +65,9 @@ pub(super) fn subspaces(
 
 impl fmt::Display for Subspace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.criteria().collect::<Vec<_>>().join(","))
+        let quoted =
+            |name: &str| if name.contains(',') { format!("\"{name}\"") } else { name.to_owned() };
+        f.write_str(&self.criteria().map(quoted).collect::<Vec<_>>().join(","))
     }
 }
 
@@ -233,7 +235,9 @@ impl Cube {
         let places = Schema { fields: self.candidates.values.fields.clone() }
             .find_all(&super::options::strings(criteria).collect::<Vec<_>>());
         match places
-            .map_err(|error| error.and("a subspace is made of criteria"))?
+            .map_err(|error| {
+                error.and("a subspace is made of criteria, so only those count as columns here")
+            })?
             .iter()
             .fold(0, |mask, place| mask | 1 << place)
         {

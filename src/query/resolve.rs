@@ -50,7 +50,7 @@ impl Query {
     }
 
     /// The scan of a query whose criteria are plain columns.
-    pub(super) fn spec(&self, schema: &Schema) -> Result<Spec> {
+    pub(crate) fn spec(&self, schema: &Schema) -> Result<Spec> {
         let mut criteria: Vec<Criterion> = Vec::new();
         for (list, maximise) in &self.criteria {
             for column in schema.find_all(std::slice::from_ref(list))? {
@@ -111,7 +111,11 @@ impl Query {
     /// The columns of the answer.
     pub(crate) fn selection(&self, schema: &Schema) -> Result<Vec<usize>> {
         let Some(select) = &self.select else { return Ok((0..schema.fields.len()).collect()) };
-        let (mut columns, mut seen) = (schema.find_all(select)?, foldhash::HashSet::default());
+        // Every answer has `_row`, so asking for it is no mistake.
+        let names = select.iter().flat_map(|list| schema.split(list, |name| name));
+        let names = names.filter(|name| name.trim() != "_row" || schema.position(name).is_some());
+        let mut columns = names.map(|name| schema.find(name)).collect::<Result<Vec<_>>>()?;
+        let mut seen = foldhash::HashSet::default();
         columns.retain(|&column| seen.insert(column));
         Ok(columns)
     }

@@ -115,7 +115,7 @@ pub(super) fn open_files(
 ) -> Result<Box<dyn Source>> {
     match paths.iter().find(|path| path.is_dir()) {
         Some(path) => Err(Error::usage(format!(
-            "{} is a directory; name the files in it, or one store alone",
+            "{} is a directory, where a file is needed; a store can only be queried on its own",
             path.display()
         ))),
         None => input::open(paths, options, context),

@@ -180,8 +180,9 @@ fn dominators(
     let (targets, taking_part) = access.points(spec, ids)?;
     if let Some(&id) = ids.iter().find(|id| taking_part.binary_search(id).is_err()) {
         let number = access.number(id);
+        let filtered = if spec.conditions.is_empty() { "" } else { "it fails --where, or " };
         return Err(Error::input(format!(
-            "row {number} takes no part: it fails --where, or a criterion is missing (see --missing)"
+            "row {number} takes no part: {filtered}a criterion is missing (see --missing)"
         )));
     }
     // Nothing worse than every target can dominate one, which lets a store stop early.

@@ -75,9 +75,9 @@ impl Context {
         if bytes <= self.memory {
             return Ok(());
         }
-        let budget = units::size(self.memory as u64);
+        let [needed, budget] = [bytes, self.memory].map(|bytes| units::size(bytes as u64));
         Err(Error::limit(format!(
-            "{what} would take more than the memory budget of {budget}; {narrow}, or raise --memory"
+            "{what} would take {needed} or more, past the memory budget of {budget}; {narrow}, or raise --memory"
         )))
     }
 

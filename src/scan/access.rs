@@ -100,7 +100,15 @@ impl<'a> Access<'a> {
             Ok(Collector::new(dimensions, rule, self.context))
         })?;
         self.note_skipped(scanned);
-        Ok((collector.finish()?, scanned))
+        let kept = collector.finish()?;
+        if kept.len() == 0
+            && scanned.total > 0
+            && scanned.skipped == 0
+            && !spec.conditions.is_empty()
+        {
+            self.context.notice("no row passes the conditions");
+        }
+        Ok((kept, scanned))
     }
 
     pub(crate) fn note_skipped(&self, scanned: Scanned) {
@@ -135,7 +143,7 @@ impl<'a> Access<'a> {
     pub(crate) fn id_at(&self, position: u64) -> Result<u64> {
         let Way::Store(reader) = &self.way else { return Ok(position + 1) };
         let segment = reader.segment_at(position as usize);
-        segment.id(position as usize - segment.start)
+        segment.id(position as usize - segment.start, true)
     }
 
     fn locate(&self, id: u64) -> String {

@@ -112,10 +112,8 @@ impl<'a> Plan<'a> {
         let axis = |&criterion: &Criterion| {
             let (field, levels) = (&schema.fields[criterion.column], spec.levels(criterion.column));
             if levels.is_none() {
-                let remedy = format!(
-                    "to rank text, list its values as in --order '{}=low,middle,high'",
-                    field.name
-                );
+                let remedy =
+                    format!("an order looks like --order '{}=low,middle,high'", field.name);
                 field.require_orderable("be a criterion").map_err(|error| error.and(&remedy))?;
             }
             Ok(Axis { criterion, slot: slot(criterion.column), levels: levels.map(Places::new) })

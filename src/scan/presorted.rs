@@ -11,7 +11,7 @@ use super::screen::Codes;
 use super::{IdOf, Missing, Partition, Scanned, Sink};
 use crate::Result;
 use crate::runtime::Context;
-use crate::store::{Reader, SegmentReader};
+use crate::store::{Reader, SegmentReader, are_sparse};
 use crate::value::{Column, Extent};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -143,11 +143,9 @@ impl Scan<'_> {
             // The last rows before the end may bring it nearer, so it is approached in two steps.
             let left = end - done;
             let wave = done..done
-                + (3 * done).max(FIRST_WAVE).min(if left > done.max(CODE_TASK) {
-                    left / 2
-                } else {
-                    left
-                });
+                + (if done < CODE_TASK { 7 } else { 3 } * done)
+                    .max(FIRST_WAVE)
+                    .min(if left > done.max(CODE_TASK) { left / 2 } else { left });
             let floor = plan.best_point(
                 &thresholds.known(thresholds.band_ends.partition_point(|&end| end <= done)),
             );
@@ -159,7 +157,7 @@ impl Scan<'_> {
                 context.progress("scanning", rows.start as u64, end as u64)?;
                 match screen.pass(rows.clone())? {
                     Some(passed) if passed.len() < rows.len() / DENSE => {
-                        self.feed_picked(base, rows.start, &passed)
+                        self.feed_picked(base, rows, &passed)
                     }
                     _ => self.feed_range(base, rows),
                 }
@@ -169,9 +167,17 @@ impl Scan<'_> {
         }
     }
 
-    fn feed_picked(&self, segment: &SegmentReader<'_>, start: usize, picked: &[u32]) -> Result<()> {
-        let columns = take(segment, self.plan, start, picked)?;
-        self.feed(&columns, &|index| segment.id(start + picked[index as usize] as usize))
+    fn feed_picked(
+        &self,
+        segment: &SegmentReader<'_>,
+        rows: Range<usize>,
+        picked: &[u32],
+    ) -> Result<()> {
+        let (columns, alone) =
+            (take(segment, self.plan, rows.clone(), picked)?, are_sparse(picked.len(), rows.len()));
+        self.feed(&columns, &|index| {
+            segment.id(rows.start + picked[index as usize] as usize, alone)
+        })
     }
 
     fn feed(&self, columns: &[Column], ids: &IdOf<'_>) -> Result<()> {
@@ -187,7 +193,7 @@ impl Scan<'_> {
                 segment.prefetch_ids(rows.clone())?;
             }
             self.feed(&read(segment, self.plan, rows)?, &|index| {
-                segment.id(start + index as usize)
+                segment.id(start + index as usize, false)
             })?;
         }
         Ok(())
@@ -198,7 +204,7 @@ impl Scan<'_> {
         let columns = read(segment, self.plan, sample.clone())?;
         let prepared = self
             .plan
-            .prepare_or_note(&columns, &|index| segment.id(sample.start + index as usize))?;
+            .prepare_or_note(&columns, &|index| segment.id(sample.start + index as usize, false))?;
         self.sink.refresh(&prepared.strips())
     }
 }
@@ -210,13 +216,12 @@ fn read(segment: &SegmentReader<'_>, plan: &Plan<'_>, rows: Range<usize>) -> Res
 fn take(
     segment: &SegmentReader<'_>,
     plan: &Plan<'_>,
-    start: usize,
-    rows: &[u32],
+    rows: Range<usize>,
+    picked: &[u32],
 ) -> Result<Vec<Column>> {
-    plan.columns
-        .iter()
-        .map(|&column| segment.take(column, rows.iter().map(|&row| start + row as usize)))
-        .collect()
+    let (places, alone) =
+        (picked.iter().map(|&row| rows.start + row as usize), are_sparse(picked.len(), rows.len()));
+    plan.columns.iter().map(|&column| segment.take(column, places.clone(), alone)).collect()
 }
 
 /// The rows that a full scan would skip, or fail on, for a missing criterion. They are found from
@@ -244,10 +249,10 @@ fn count_skipped(segment: &SegmentReader<'_>, plan: &Plan<'_>, context: &Context
         let picked: Vec<u32> = (0..rows.len() as u32)
             .filter(|row| gaps[*row as usize / 8] >> (row % 8) & 1 != 0)
             .collect();
-        let columns = take(segment, plan, rows.start, &picked)?;
+        let columns = take(segment, plan, rows.clone(), &picked)?;
         Ok(plan
             .prepare_or_note(&columns, &|index| {
-                segment.id(rows.start + picked[index as usize] as usize)
+                segment.id(rows.start + picked[index as usize] as usize, false)
             })?
             .skipped)
     })?;

@@ -69,6 +69,9 @@ impl<'a> Codes<'a> {
         floor: Vec<u64>,
         ahead: Range<usize>,
     ) -> Result<Screen<'a>> {
+        let read = self.axes.iter().filter(|_| sieve.is_some()).map(|axis| axis.column);
+        read.chain(self.filters.iter().map(|(column, _)| *column))
+            .for_each(|column| self.base.prefetch_codes(column, ahead.clone()));
         let Some(sieve) = sieve.filter(|_| !self.axes.is_empty()) else {
             return Ok(Screen { codes: self, floor, dominance: None });
         };

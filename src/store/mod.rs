@@ -16,7 +16,7 @@ mod verify;
 pub(crate) use append::{append, compact};
 pub(crate) use ingest::{ingest, parent};
 pub(crate) use manifest::{MAX_ROWS, Manifest};
-pub(crate) use reader::{Reader, SegmentReader};
+pub(crate) use reader::{Reader, SegmentReader, are_sparse};
 pub(crate) use snapshot::Snapshot;
 pub(crate) use verify::verify;
 

@@ -24,6 +24,11 @@ pub(crate) struct SegmentReader<'a> {
     table: &'a [ColumnEntry],
 }
 
+/// Whether so many picked rows among others are mostly on pages of their own.
+pub(crate) fn are_sparse(picked: usize, among: usize) -> bool {
+    picked < among / 2048
+}
+
 impl<'a> Reader<'a> {
     pub(crate) fn new(snapshot: &'a Snapshot, files: &'a Files) -> Self {
         let (manifest, mut end) = (&snapshot.manifest, 0);
@@ -44,12 +49,14 @@ impl<'a> Reader<'a> {
     pub(crate) fn take(&self, column: usize, positions: &[u32]) -> Result<Column> {
         let segment = |&position: &u32| self.segment_at(position as usize);
         let mut taken = Column::with_capacity(self.manifest.columns[column].kind, positions.len());
+        let alone = are_sparse(positions.len(), self.segments[0].rows);
         for run in positions.chunk_by(|a, b| segment(a).start == segment(b).start) {
             let segment = segment(&run[0]);
-            taken.extend(
-                &segment
-                    .take(column, run.iter().map(|&position| position as usize - segment.start))?,
-            );
+            taken.extend(&segment.take(
+                column,
+                run.iter().map(|&position| position as usize - segment.start),
+                alone,
+            )?);
         }
         Ok(taken)
     }
@@ -121,6 +128,20 @@ impl<'a> SegmentReader<'a> {
         self.slice(section, elements)
     }
 
+    /// One element of a section that holds an array. `alone` says that its page is likely to be used
+    /// for no other.
+    #[inline]
+    fn element<T: bytemuck::Pod>(&self, section: Section, index: usize, alone: bool) -> Result<T> {
+        let (mut element, start) = (T::zeroed(), (index * size_of::<T>()) as u64);
+        match section.part(start..start + size_of::<T>() as u64).filter(|_| alone) {
+            Some(range) => {
+                self.pages[section.file].peek(range.start, bytemuck::bytes_of_mut(&mut element))?
+            }
+            None => element = self.slice(section, index..index + 1)?[0],
+        }
+        Ok(element)
+    }
+
     fn numbers(&self, rows: Range<usize>) -> Result<&'a [u32]> {
         self.entry.numbers.map_or(Ok(&[]), |numbers| self.stretch(numbers, rows))
     }
@@ -136,10 +157,10 @@ impl<'a> SegmentReader<'a> {
 
     /// A row's id: its number above its position, so that ids sort as numbers do.
     #[inline]
-    pub(crate) fn id(&self, row: usize) -> Result<u64> {
+    pub(crate) fn id(&self, row: usize, alone: bool) -> Result<u64> {
         let position = (self.start + row) as u64;
         let number = match self.entry.numbers {
-            Some(numbers) => self.slice::<u32>(numbers, row..row + 1)?[0].into(),
+            Some(numbers) => self.element::<u32>(numbers, row, alone)?.into(),
             None => position + 1,
         };
         Ok(number << 32 | position)
@@ -194,6 +215,7 @@ impl<'a> SegmentReader<'a> {
         &self,
         column: usize,
         rows: impl ExactSizeIterator<Item = usize>,
+        alone: bool,
     ) -> Result<Column> {
         let stored = &self.entry.columns[column];
         let mut taken = Column::with_capacity(stored.kind, rows.len());
@@ -204,7 +226,7 @@ impl<'a> SegmentReader<'a> {
                 taken.push_missing();
                 continue;
             }
-            let word: u64 = self.slice(stored.values, row..row + 1)?[0];
+            let word: u64 = self.element(stored.values, row, alone)?;
             let Some(section) = stored.text else {
                 taken.push_key(word);
                 continue;
@@ -237,7 +259,16 @@ impl<'a> SegmentReader<'a> {
     pub(crate) fn codes(&self, column: usize, rows: Range<usize>) -> Result<&'a [u8]> {
         self.entry.columns[column]
             .presorted
-            .map_or(Ok(&[]), |presorted| self.stretch(presorted.codes, rows))
+            .map_or(Ok(&[]), |presorted| self.slice(presorted.codes, rows))
+    }
+
+    /// Asks the system for codes that are about to be read.
+    pub(crate) fn prefetch_codes(&self, column: usize, rows: Range<usize>) {
+        if let Some(Section { file, start, .. }) =
+            self.entry.columns[column].presorted.map(|presorted| presorted.codes)
+        {
+            self.pages[file].prefetch_to_keep(start + rows.start as u64..start + rows.end as u64);
+        }
     }
 
     /// For each band, the extent of a column's keys from there on. Text has no such list.

@@ -65,6 +65,7 @@ fn verify_column(
     let (mut tally, mut sum) = (Tally::new(stored.kind, segment.band_ends()), 0);
     for rows in segment.pieces(PIECE) {
         context.check()?;
+        segment.prefetch_codes(column, rows.clone());
         let values = segment.read_stored(column, rows.clone())?;
         if !values.present_keys().all(|key| is_valid(stored.kind, key)) {
             return flaw("has a key that its type cannot have");

@@ -16,6 +16,7 @@ fn each_mistake_gets_its_status_and_its_remedy() {
         ("skyline t.csv --min price --where 'price >'", 2, "--where, character 8"),
         ("skyline t.csv --min price --order cut=Fair,Good", 2, "name the column in --min or --max"),
         ("skyline t.csv --min price -o t.csv", 2, "part of the table being read"),
+        ("skyline t.csv --min price -o t.xlsx", 2, "does not write"),
         ("skyline t.csv --min cut", 1, "--order"),
         (
             "skyline t.csv --max cut --order cut=Fair,Good",

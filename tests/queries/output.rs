@@ -69,3 +69,12 @@ fn every_instruction_set_gives_the_same_bytes() {
         assert!(portable.len() > 200 && portable == avx2 && portable == avx512, "{query}");
     }
 }
+
+#[test]
+fn a_narrow_terminal_keeps_the_criteria() {
+    let shown = Shell::new().run_on_terminal(&format!("COLUMNS=34 {FRONT}")).out;
+    assert_eq!(
+        Vec::from_iter(shown.lines().next().unwrap().split_whitespace()),
+        ["_row", "hotel", "price", "rating"]
+    );
+}

@@ -165,7 +165,7 @@ impl ComboSearch {
         let Setting { question, meter, all, .. } = &*self.setting;
         let mut pool = self.pool.clone();
         let mut front = meter.time(|context| match &mut self.engine {
-            Engine::Auto(search) => search.solve(size, context),
+            Engine::Auto(search) => search.solve(size, *all, context),
             Engine::Published(solver) => {
                 Front::adopt(&pool.problem, solver.solve(size, context)?, context)
             }
@@ -174,7 +174,7 @@ impl ComboSearch {
         if front.solutions.is_empty() {
             meter
                 .context
-                .notice(format!("no combo of {size} is feasible under --having and --take"));
+                .notice(format!("no combo of {size} is feasible: {}", question.obstacle(size)));
         } else if *all && !question.has_sum() {
             pool = Arc::new(self.widen(&mut front, size)?);
         }

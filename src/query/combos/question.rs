@@ -99,7 +99,19 @@ impl Question {
                     Some((function, column)) => {
                         Aggregate { function, column: schema.find(column)? }
                     }
-                    None => Aggregate { function: Function::Sum, column: schema.find(item)? },
+                    None => {
+                        let hint = |error: Error| {
+                            if item.contains('(') {
+                                error.and("the aggregates are sum, avg, min and max")
+                            } else {
+                                error
+                            }
+                        };
+                        Aggregate {
+                            function: Function::Sum,
+                            column: schema.find(item).map_err(hint)?,
+                        }
+                    }
                 };
                 match criteria.iter().find(|measure| measure.aggregate == aggregate) {
                     None => criteria.push(Measure { aggregate, maximise: *maximise }),
@@ -152,6 +164,23 @@ impl Question {
     /// Whether anything but the number of rows can leave no combo at all.
     pub(super) fn is_constrained(&self, query: &Query) -> bool {
         !query.having.is_empty() || !matches!(self.spec.partition, Partition::Whole)
+    }
+
+    /// Why there may be no combo of a size.
+    pub(super) fn obstacle(&self, size: usize) -> String {
+        let total = |side: fn(&Quota) -> &usize| {
+            self.quotas.iter().fold(0usize, |total, quota| total.saturating_add(*side(quota)))
+        };
+        match (total(Quota::start), total(Quota::end)) {
+            (least, _) if least > size => {
+                format!("the quotas of --take ask for at least {least} rows")
+            }
+            (_, most) if most < size => format!("the quotas of --take allow at most {most} rows"),
+            _ if matches!(self.spec.partition, Partition::Whole) => {
+                "no set of rows keeps to --having".into()
+            }
+            _ => "no set of rows fills the quotas of --take within the other limits".into(),
+        }
     }
 
     /// Input pruning: a row with `size` dominators can give way to one that is not in its combo. For

@@ -118,7 +118,7 @@ fn offsets_and_positions_hold_up_to_the_most_rows() {
         // The delta is real, and now lies after all those rows.
         let reader = Reader::new(&snapshot, &files);
         assert_eq!(reader.position(rows + 1).unwrap(), Some(rows as usize));
-        let id = reader.segment_at(rows as usize).id(0).unwrap();
+        let id = reader.segment_at(rows as usize).id(0, false).unwrap();
         assert_eq!((id >> 32, u64::from(id as u32)), (rows + 1, rows));
         assert_eq!(reader.take(2, &[id as u32]).unwrap().text(0), "Rome");
     }
