@@ -97,6 +97,8 @@ impl Files {
         let map = self.call(Call::Read, &path, || unsafe { Mmap::map(&file) })?;
         // Left alone, the system reads megabytes around each fault. Scans ask for their ranges.
         map.advise(Advice::Random).ok();
+        #[cfg(target_os = "linux")]
+        rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::Random).ok();
         // Descriptors are handed out lowest first, so a low one means that few are in use.
         let spare = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).min(1024) / 8;
         let descriptor = ((file.as_raw_fd() as u64) < spare).then_some(file);
