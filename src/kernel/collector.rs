@@ -205,7 +205,7 @@ impl<'a> Collector<'a> {
             Some(sieve) if rule.limit() > 1 => sift_in(
                 kept,
                 Classes::of(&points, ids),
-                Some(&|point| sieve.dominators(point)),
+                |point| sieve.dominators(point),
                 rule,
                 context,
             ),
@@ -220,7 +220,7 @@ impl<'a> Collector<'a> {
                     .enumerate()
                     .filter(|&(index, _)| rejected.get(index) != Some(&true));
                 let (indices, ids): (Vec<usize>, Vec<Ids>) = passing.unzip();
-                sift_in(kept, Classes::of(&points.take(indices), ids), None, rule, context)
+                sift_in(kept, Classes::of(&points.take(indices), ids), |_| 0, rule, context)
             }
         }
     }

@@ -208,11 +208,11 @@ fn levels(all: &Classes, rule: Rule, context: &Context) -> Result<Vec<u32>> {
 }
 
 /// As [`sift`] of `kept` and some new points together, without comparing the kept ones with each
-/// other again. `known` counts a new point's dominators among the kept ones, unless there are none.
+/// other again. `known` counts a new point's dominators among the kept ones.
 pub(super) fn sift_in(
     mut kept: Classes,
     mut new: Classes,
-    known: Option<&(dyn Fn(&[u64]) -> u32 + Sync)>,
+    known: impl Fn(&[u64]) -> u32 + Sync,
     rule: Rule,
     context: &Context,
 ) -> Result<Classes> {
@@ -222,7 +222,7 @@ pub(super) fn sift_in(
         let count = |place: usize| {
             let (point, before) = match place.checked_sub(index.len()) {
                 Some(class) => (kept.points.get(class), kept.levels[class]),
-                None => (index.point(place), known.map_or(0, |known| known(index.point(place)))),
+                None => (index.point(place), known(index.point(place))),
             };
             before.saturating_add(rule.dominators(&index, &weights, point))
         };
