@@ -1,7 +1,8 @@
 //! Explaining why rows are, or are not, optimal.
 
 use super::answer::Meter;
-use super::cube::{Candidates, subspaces};
+use super::cube::Candidates;
+use super::subspace::subspaces;
 use super::{Query, Report, Rows, Subspace, Table};
 use crate::cube::MAX_CUBE_CRITERIA;
 use crate::filter::Condition;

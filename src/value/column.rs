@@ -54,10 +54,6 @@ impl Column {
         sound.then_some(Self { kind: ColumnType::Text, words: ends, text, missing })
     }
 
-    pub(crate) fn all_missing(kind: ColumnType, rows: usize) -> Self {
-        Self::from_keys(kind, vec![0; rows], vec![true; rows])
-    }
-
     pub(crate) fn kind(&self) -> ColumnType {
         self.kind
     }

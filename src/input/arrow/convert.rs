@@ -65,7 +65,9 @@ pub(super) fn convert(
     mut keys: Vec<u64>,
 ) -> Result<Column, Unfit> {
     match array.data_type() {
-        DataType::Null => Ok(Column::all_missing(kind, array.len())),
+        DataType::Null => {
+            Ok(Column::from_keys(kind, vec![0; array.len()], vec![true; array.len()]))
+        }
         DataType::Dictionary(_, values) => convert(&arrow_cast::cast(array, values)?, kind, keys),
         DataType::RunEndEncoded(_, values) => {
             convert(&arrow_cast::cast(array, values.data_type())?, kind, keys)
