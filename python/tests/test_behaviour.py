@@ -6,6 +6,7 @@ import itertools
 import math
 import pathlib
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -71,7 +72,15 @@ def test_tied_combos_are_lazy():
     assert len({*itertools.islice(combos, 3000)}) == 3000
 
 
-def test_ctrl_c_stops_work_that_does_not_hold_the_gil():
+@pytest.fixture
+def interruptible():
+    """A background job starts with SIGINT ignored, and then nothing can interrupt Python."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_work_that_does_not_hold_the_gil(interruptible):
     # The search would take years, and the timer's thread cannot run unless it lets go of the GIL.
     timer = threading.Timer(0.3, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
@@ -80,7 +89,7 @@ def test_ctrl_c_stops_work_that_does_not_hold_the_gil():
     assert skysift.is_skyline([2, 1]).tolist() == [False, True]
 
 
-def test_an_answer_outlives_an_interrupted_question():
+def test_an_answer_outlives_an_interrupted_question(interruptible):
     rows = np.concatenate([diagonal(100) * 2, diagonal(100) * 2 + 1])
     groups = skysift.groups(rows, 12, min=[0, 1], algorithm="gpr")
     timer = threading.Timer(0.3, _thread.interrupt_main)
