@@ -125,14 +125,14 @@ fn print_skylines(
             let mut sheet =
                 session.sheet([text_field("_subspace")].into_iter().chain(row_fields(rows)))?;
             for (subspace, members) in &mut skylines {
-                let (name, mut line) = (subspace.to_string(), Vec::new());
+                let name = subspace.to_string();
                 sheet.divide();
                 for member in members {
-                    line.clear();
-                    line.extend(
-                        [Value::Text(&name)].into_iter().chain(cells(rows, member as usize)),
-                    );
-                    sheet.row(&line)?;
+                    sheet.row_with(
+                        &[Value::Text(&name)],
+                        member as usize,
+                        cells(rows, member as usize),
+                    )?;
                 }
             }
             sheet.finish()?;

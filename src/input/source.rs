@@ -54,6 +54,18 @@ pub(crate) struct Request<'a> {
     pub may_matter: Option<&'a MayMatter<'a>>,
 }
 
+impl Request<'_> {
+    /// A table's parts in the order to read them. A sorted table has its best rows at one end, and
+    /// a scan that prunes is far quicker if it meets them early, so the last part comes second.
+    pub(super) fn arrange<T>(&self, parts: impl IntoIterator<Item = T>) -> Vec<T> {
+        let mut parts = Vec::from_iter(parts);
+        if let ([_, rest @ ..], Some(_)) = (&mut parts[..], self.may_matter) {
+            rest.rotate_right(rest.len().min(1));
+        }
+        parts
+    }
+}
+
 /// How a scan ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {

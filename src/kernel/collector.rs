@@ -175,7 +175,7 @@ impl<'a> Collector<'a> {
         let sieve = Arc::new(Sieve::new(kept, self.rule, sample, self.context)?);
         let mut waiting = lock(&self.waiting);
         (waiting.sieve, waiting.stale) = (Some(sieve), waiting.ids.len());
-        waiting.due = kept.len().max(LEAST_WAITING);
+        waiting.due = (kept.len() * 3 / 2).max(LEAST_WAITING);
         waiting.kept_bytes = kept_bytes;
         Ok(())
     }

@@ -44,6 +44,8 @@ pub(crate) struct Sheet<'a> {
     out: &'a mut Destination,
     encoder: Encoder,
     line: String,
+    /// The CSV of the repeated parts of lines, by their keys. Empty until first seen.
+    repeated: Vec<String>,
 }
 
 enum Encoder {
@@ -93,7 +95,7 @@ impl<'a> Sheet<'a> {
                 ));
             }
         };
-        Ok(Self { out, encoder, line })
+        Ok(Self { out, encoder, line, repeated: Vec::new() })
     }
 
     /// Marks the columns that a table leaves out first if it must.
@@ -114,6 +116,30 @@ impl<'a> Sheet<'a> {
             #[cfg(feature = "parquet")]
             Encoder::Parquet(parquet) => return parquet.row(values, self.out),
         }
+        self.out.write(self.line.as_bytes())
+    }
+
+    /// A row of some values and then `rest`, which is the same whenever `key` is. CSV prints it once.
+    pub(crate) fn row_with<'v>(
+        &mut self,
+        values: &[Value<'v>],
+        key: usize,
+        rest: impl Iterator<Item = Value<'v>>,
+    ) -> Result<()> {
+        let Encoder::Csv(dialect) = &self.encoder else {
+            return self.row(&values.iter().copied().chain(rest).collect::<Vec<_>>());
+        };
+        if self.repeated.len() <= key {
+            self.repeated.resize(key + 1, String::new());
+        }
+        if self.repeated[key].is_empty() {
+            dialect.push_line(&rest.collect::<Vec<_>>(), &mut self.repeated[key]);
+        }
+        self.line.clear();
+        dialect.push_line(values, &mut self.line);
+        self.line.pop();
+        self.line.push(dialect.delimiter.into());
+        self.line.push_str(&self.repeated[key]);
         self.out.write(self.line.as_bytes())
     }
 

@@ -21,7 +21,27 @@ pub struct Rows {
 impl Rows {
     /// `ids` ascend.
     pub(super) fn fetch(access: &Access<'_>, ids: Vec<u64>, selection: &[usize]) -> Result<Self> {
-        let (columns, schema) = (access.fetch(&ids, selection)?, access.schema());
+        Self::fetch_unless(access, ids, selection, |_| None)
+    }
+
+    /// As [`Self::fetch`], reading only the columns that are not `known` already.
+    pub(super) fn fetch_unless(
+        access: &Access<'_>,
+        ids: Vec<u64>,
+        selection: &[usize],
+        known: impl Fn(usize) -> Option<Column>,
+    ) -> Result<Self> {
+        access.require_room(ids.len(), selection.len())?;
+        let known: Vec<Option<Column>> = selection.iter().map(|&column| known(column)).collect();
+        let unknown: Vec<usize> = selection
+            .iter()
+            .zip(&known)
+            .filter(|(_, known)| known.is_none())
+            .map(|(&column, _)| column)
+            .collect();
+        let (mut fetched, schema) = (access.fetch(&ids, &unknown)?.into_iter(), access.schema());
+        let columns: Vec<Column> =
+            known.into_iter().filter_map(|known| known.or_else(|| fetched.next())).collect();
         let field = |(&column, values): (&usize, &Column)| Field {
             kind: values.kind(),
             ..schema.fields[column].clone()

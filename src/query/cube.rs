@@ -40,7 +40,9 @@ impl Candidates {
         }
         spec.criteria.sort_by_key(|criterion| criterion.column);
         let (classes, scanned) = access.candidates(&spec, Rule::new(Keep::Unbeaten))?;
-        let values = Rows::fetch(access, classes.members().0, &spec.criterion_columns())?;
+        let (ids, of_class) = classes.members();
+        let known = |column| access.recall(&spec, column, &classes.points, &of_class);
+        let values = Rows::fetch_unless(access, ids, &spec.criterion_columns(), known)?;
         let names = spec
             .criteria
             .iter()
@@ -104,7 +106,15 @@ impl Table {
 fn gather(access: &Access<'_>, query: &Query) -> Result<(Candidates, Rows, Scanned)> {
     let selection = query.selection(&access.schema())?;
     let (candidates, scanned) = Candidates::find(access, query)?;
-    let rows = Rows::fetch(access, candidates.values.ids.clone(), &selection)?;
+    let Candidates { spec, values, .. } = &candidates;
+    let known = |column| {
+        Some(
+            values.columns
+                [spec.criteria.iter().position(|criterion| criterion.column == column)?]
+            .clone(),
+        )
+    };
+    let rows = Rows::fetch_unless(access, values.ids.clone(), &selection, known)?;
     Ok((candidates, rows, scanned))
 }
 

@@ -69,23 +69,20 @@ impl Table {
             _ => None,
         };
         let access = Access::new(presorted.as_ref().unwrap_or(&self.data), &context);
-        let (ids, levels, scanned) = match algorithm {
-            Algorithm::Published(method) => {
-                published(&access, &spec, method, rule.keep, query.distinct)?
-            }
-            Algorithm::Auto | Algorithm::Presorted => {
-                let (classes, scanned) = access.candidates(&spec, rule)?;
-                let (ids, levels) = members(classes, query.distinct);
-                (ids, levels, scanned)
-            }
+        let (rows, levels) = if let Algorithm::Published(method) = algorithm {
+            let (ids, levels, scanned) =
+                published(&access, &spec, method, rule.keep, query.distinct)?;
+            meter.end_phase1(scanned, ids.len());
+            (Rows::fetch(&access, ids, &selection)?, levels)
+        } else {
+            let (mut classes, scanned) = access.candidates(&spec, rule)?;
+            let (ids, of_class) = members(&mut classes, query.distinct);
+            meter.end_phase1(scanned, ids.len());
+            let known = |column| access.recall(&spec, column, &classes.points, &of_class);
+            let levels = of_class.iter().map(|&class| classes.levels[class as usize]).collect();
+            (Rows::fetch_unless(&access, ids, &selection, known)?, levels)
         };
-        meter.end_phase1(scanned, ids.len());
-        Ok(Skyline {
-            rows: Rows::fetch(&access, ids, &selection)?,
-            levels,
-            is_layered: query.layers.is_some(),
-            meter,
-        })
+        Ok(Skyline { rows, levels, is_layered: query.layers.is_some(), meter })
     }
 
     /// A store of these files for one query. It lives on in its mappings once its directory is gone.
@@ -125,15 +122,14 @@ pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, Rule)> {
     Ok((spec, Rule { twins, ..Rule::new(keep) }))
 }
 
-/// The ids, ascending, and the level of each.
-fn members(mut classes: Classes, distinct: bool) -> (Vec<u64>, Vec<u32>) {
+/// The ids, ascending, and the class of each.
+fn members(classes: &mut Classes, distinct: bool) -> (Vec<u64>, Vec<u32>) {
     if distinct {
         classes.ids.iter_mut().for_each(|ids| {
             *ids = Ids::One(ids.as_slice().iter().fold(u64::MAX, |a, &b| a.min(b)))
         });
     }
-    let (ids, of_class) = classes.members();
-    (ids, of_class.into_iter().map(|class| classes.levels[class as usize]).collect())
+    classes.members()
 }
 
 fn published(
@@ -150,9 +146,9 @@ fn published(
     if !distinct {
         return Ok((ids, levels, scanned));
     }
-    let classes =
+    let mut classes =
         Classes::of(&access.points(spec, &ids)?.0, (0..ids.len() as u64).map(Ids::One).collect());
-    let (ids, levels) = members(classes, true)
+    let (ids, levels) = members(&mut classes, true)
         .0
         .into_iter()
         .map(|row| (ids[row as usize], levels[row as usize]))

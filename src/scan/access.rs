@@ -1,7 +1,7 @@
 //! One query's way into a table, whether that is files or a store.
 
 use super::plan::Plan;
-use super::{Sink, Spec, presorted, streaming};
+use super::{Missing, Sink, Spec, presorted, streaming};
 use crate::input::{Pass, Request, Source};
 use crate::kernel::{Classes, Collector, Points, Rule};
 use crate::runtime::{Context, into_inner, lock};
@@ -155,14 +155,31 @@ impl<'a> Access<'a> {
         }
     }
 
+    /// Refuses to hold an answer that passes the memory budget.
+    pub(crate) fn require_room(&self, rows: usize, columns: usize) -> Result<()> {
+        let narrow = "--select fewer columns, or use --format ids";
+        self.context.require_memory(rows.saturating_mul(8 * columns), "the answer's rows", narrow)
+    }
+
+    /// A criterion's values in some of a scan's points, if its keys say all that there is to them.
+    pub(crate) fn recall(
+        &self,
+        spec: &Spec,
+        column: usize,
+        points: &Points,
+        chosen: &[u32],
+    ) -> Option<Column> {
+        let is_plain = spec.missing != Missing::Worst && spec.levels(column).is_none();
+        let dimension =
+            spec.criteria.iter().position(|criterion| is_plain && criterion.column == column)?;
+        let flip = if spec.criteria[dimension].maximise { u64::MAX } else { 0 };
+        let keys = chosen.iter().map(|&point| points.get(point as usize)[dimension] ^ flip);
+        Some(Column::from_keys(self.schema().fields[column].kind, keys.collect(), Vec::new()))
+    }
+
     /// Some columns, perhaps repeated, of the rows with ascending `ids`.
     pub(crate) fn fetch(&self, ids: &[u64], columns: &[usize]) -> Result<Vec<Column>> {
-        let bytes = ids.len().saturating_mul(8 * columns.len());
-        self.context.require_memory(
-            bytes,
-            "the answer's rows",
-            "--select fewer columns, or use --format ids",
-        )?;
+        self.require_room(ids.len(), columns.len())?;
         match &self.way {
             _ if columns.is_empty() => Ok(Vec::new()),
             Way::Stream(source) => {

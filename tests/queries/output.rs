@@ -17,6 +17,18 @@ fn a_parquet_answer_reads_back() {
 }
 
 #[test]
+fn criteria_print_as_they_were_read() {
+    let shell = Shell::new();
+    shell.write("t.csv", "n,x,day,ok\n-3,0.25,2024-02-29,true\n7,1.5,1999-12-31,false\n");
+    let printed = |command| shell.on_file_and_store(command, "t.csv", "--min n,day --max x,ok").out;
+    assert_eq!(
+        printed("skyline"),
+        "_row,n,x,day,ok\n1,-3,0.25,2024-02-29,true\n2,7,1.5,1999-12-31,false\n"
+    );
+    assert!(printed("cube").ends_with("\n\"n,x,day,ok\",2,7,1.5,1999-12-31,false\n"));
+}
+
+#[test]
 fn a_failed_query_leaves_its_output_alone() {
     let shell = Shell::new();
     shell.write("front.csv", "kept");

@@ -166,7 +166,9 @@ impl Source for Arrays {
     fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
         let (done, total) = (AtomicU64::new(0), self.rows as u64);
         let used = Mutex::new(Vec::<Batch>::new());
-        context.map_ranges(self.rows, Batch::rows_for(8 * request.columns.len()), |rows| {
+        let step = Batch::rows_for(8 * request.columns.len());
+        let parts = (0..self.rows).step_by(step).map(|start| start..self.rows.min(start + step));
+        context.map_each(request.arrange(parts), |rows| {
             let mut batch = lock(&used).pop().unwrap_or_default();
             batch.columns = self.read(once(rows.clone()), request.columns, batch.take_buffers());
             (batch.first_row, batch.rows) = (rows.start as u64 + 1, rows.len());

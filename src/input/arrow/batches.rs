@@ -179,7 +179,9 @@ impl Source for Table {
             context.progress("reading", done.fetch_add(rows, Relaxed) + rows, self.rows)
         };
         self.types.pass(request.columns, self.rows, visit, |deliver| {
-            context.map(self.slices.len(), |i| scan_slice(&self.slices[i], deliver)).map(drop)
+            context
+                .map_each(request.arrange(&self.slices), |slice| scan_slice(slice, deliver))
+                .map(drop)
         })
     }
 

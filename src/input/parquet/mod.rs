@@ -166,7 +166,11 @@ impl Source for ParquetFile {
             })
         };
         self.types.pass(request.columns, total, visit, |deliver| {
-            context.map_each(self.parts(context.threads), |part| scan_part(part, deliver)).map(drop)
+            context
+                .map_each(request.arrange(self.parts(context.threads)), |part| {
+                    scan_part(part, deliver)
+                })
+                .map(drop)
         })
     }
 
