@@ -28,6 +28,7 @@ REPORT = "_skysift_report"
 #: The bytes of rows that are gathered before they are pruned.
 CHUNK_BYTES = 64 << 20
 _SKIPPED = "skipped for a missing criterion"
+_NONE_PASS = "no row passes the conditions"
 
 
 @dataclass(frozen=True)
@@ -149,8 +150,11 @@ class Candidates(ArrowFrame):
         # The engine has seen few of the rows that were skipped, if any.
         notices = [notice for notice in notices if _SKIPPED not in notice]
         if self.skipped:
+            notices = [notice for notice in notices if notice != _NONE_PASS]
             rows = f"{self.skipped:,} {'row' if self.skipped == 1 else 'rows'}"
             notices.insert(0, f'{rows} {_SKIPPED}; missing="worst" keeps such rows')
+        elif self.total and not self.positions:
+            notices.insert(0, _NONE_PASS)
         super().warn(notices)
 
     def outward(self, positions: list[int]) -> list[int]:

@@ -52,8 +52,8 @@ pub fn notices(notices: &[String]) -> Vec<String> {
 /// Names keyword arguments in place of flags, and a position in place of a row's number.
 fn reword(message: &str) -> String {
     let mut text = with_position(message).unwrap_or_else(|| message.to_owned());
-    if let Some((before, _)) = text.split_once(" as in --order '") {
-        return format!("{before} as in order={{column: [\"low\", \"middle\", \"high\"]}}");
+    if let Some((before, _)) = text.split_once(" looks like --order '") {
+        return format!("{before} looks like order={{column: [\"low\", \"middle\", \"high\"]}}");
     }
     for (flag, keyword) in SPELLINGS {
         text = text.replace(flag, keyword);

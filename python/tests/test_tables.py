@@ -54,7 +54,8 @@ def test_answers_are_of_the_tables_kind(kind):
         assert lines["id"] == lines["_position"] == [row for members in sets for row in members]
     assert columns(frames[3])["id"] == FRONT * 2
     assert np.flatnonzero(skysift.is_skyline(make(), **CRITERIA)).tolist() == FRONT
-    assert columns(skysift.skyline(make(), where="a < 0", band=2, **CRITERIA))["id"] == []
+    with pytest.warns(skysift.SkysiftWarning, match="no row passes"):
+        assert columns(skysift.skyline(make(), where="a < 0", band=2, **CRITERIA))["id"] == []
 
 
 ARRAY = np.array(ROWS)
