@@ -3,6 +3,7 @@
 mod context;
 mod parallel;
 mod resources;
+mod threads;
 
 pub(crate) use context::Context;
 pub(crate) use parallel::{into_inner, lock};

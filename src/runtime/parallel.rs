@@ -1,6 +1,7 @@
 //! Running tasks on scoped threads. There is no pool, so calls may nest and a fork is harmless.
 
 use super::Context;
+use super::threads::on_threads;
 use crate::Result;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -62,14 +63,4 @@ impl Context {
     ) -> Result<Vec<T>> {
         self.map(count.div_ceil(step), |index| task(index * step..count.min((index + 1) * step)))
     }
-}
-
-/// Runs `work` on this thread and up to `threads - 1` others. It must not count on the others.
-fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            std::thread::Builder::new().spawn_scoped(scope, work).ok();
-        }
-        work();
-    });
 }
