@@ -143,7 +143,7 @@ impl<'a> Collector<'a> {
         let mut kept = match self.kept.try_lock() {
             _ if count < due && !crowded => return Ok(()),
             Ok(kept) => kept,
-            Err(_) if count < 2 * due && !crowded => return Ok(()),
+            Err(_) if count < 3 * due && !crowded => return Ok(()),
             Err(_) => lock(&self.kept),
         };
         if crowded || lock(&self.waiting).ids.len() >= due {
@@ -175,7 +175,7 @@ impl<'a> Collector<'a> {
         let sieve = Arc::new(Sieve::new(kept, self.rule, sample, self.context)?);
         let mut waiting = lock(&self.waiting);
         (waiting.sieve, waiting.stale) = (Some(sieve), waiting.ids.len());
-        waiting.due = (kept.len() * 3 / 2).max(LEAST_WAITING);
+        waiting.due = (2 * kept.len()).max(LEAST_WAITING);
         waiting.kept_bytes = kept_bytes;
         Ok(())
     }
@@ -203,7 +203,7 @@ impl<'a> Collector<'a> {
                 sift(points, ids, rule, context)
             }
             Some(sieve) if rule.limit() > 1 => sift_in(
-                kept,
+                (kept, sieve.index()),
                 Classes::of(&points, ids),
                 |point| sieve.dominators(point),
                 rule,
@@ -220,7 +220,13 @@ impl<'a> Collector<'a> {
                     .enumerate()
                     .filter(|&(index, _)| rejected.get(index) != Some(&true));
                 let (indices, ids): (Vec<usize>, Vec<Ids>) = passing.unzip();
-                sift_in(kept, Classes::of(&points.take(indices), ids), |_| 0, rule, context)
+                sift_in(
+                    (kept, sieve.index()),
+                    Classes::of(&points.take(indices), ids),
+                    |_| 0,
+                    rule,
+                    context,
+                )
             }
         }
     }

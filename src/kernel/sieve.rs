@@ -40,6 +40,11 @@ impl Sieve {
         Ok(Self { rule, index, weights, corners, pivots })
     }
 
+    /// The kept points, unless the rule is for layers.
+    pub(super) fn index(&self) -> &Index {
+        &self.index
+    }
+
     /// Points such that anything at least as large as one of them is rejected.
     pub(crate) fn corners(&self) -> &Points {
         &self.corners

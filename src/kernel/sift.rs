@@ -208,9 +208,9 @@ fn levels(all: &Classes, rule: Rule, context: &Context) -> Result<Vec<u32>> {
 }
 
 /// As [`sift`] of `kept` and some new points together, without comparing the kept ones with each
-/// other again. `known` counts a new point's dominators among the kept ones.
+/// other again. `indexed` holds the kept points, and `known` counts a new point's dominators among them.
 pub(super) fn sift_in(
-    mut kept: Classes,
+    (mut kept, indexed): (Classes, &Index),
     mut new: Classes,
     known: impl Fn(&[u64]) -> u32 + Sync,
     rule: Rule,
@@ -218,22 +218,23 @@ pub(super) fn sift_in(
 ) -> Result<Classes> {
     let index = Index::new(&new.points, rule.partition, context)?;
     let weights: Vec<u32> = new.ids.iter().map(Ids::weight).collect();
+    // Points are taken in tree order, so each search finds in the cache what the last one read.
     let counts = context.map_ranges(index.len() + kept.len(), 1024, |places| {
         let count = |place: usize| {
             let (point, before) = match place.checked_sub(index.len()) {
-                Some(class) => (kept.points.get(class), kept.levels[class]),
+                Some(slot) => (indexed.point(slot), kept.levels[indexed.original(slot)]),
                 None => (index.point(place), known(index.point(place))),
             };
             before.saturating_add(rule.dominators(&index, &weights, point))
         };
         Ok(places.map(count).collect::<Vec<_>>())
     })?;
-    let mut counts = counts.concat();
-    kept.levels = counts.split_off(index.len());
-    counts
-        .into_iter()
-        .enumerate()
-        .for_each(|(slot, count)| new.levels[index.original(slot)] = count);
+    let mut counts = counts.into_iter().flatten();
+    for (index, levels) in [(&index, &mut new.levels), (indexed, &mut kept.levels)] {
+        (0..index.len())
+            .zip(&mut counts)
+            .for_each(|(slot, count)| levels[index.original(slot)] = count);
+    }
 
     let mut merged = Classes::new(kept.points.dimensions());
     let [mut old, mut new] = [&mut kept, &mut new].map(|Classes { points, ids, levels }| {
