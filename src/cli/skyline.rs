@@ -3,6 +3,7 @@
 use super::flags::QueryFlags;
 use super::session::{Session, cells, integer_field, label, row_fields};
 use crate::output::Format;
+use crate::runtime::Context;
 use crate::{Query, Result, Skyline, Value, units};
 use clap::{ArgMatches, Args};
 
@@ -63,19 +64,11 @@ impl Arguments {
             let dominators =
                 self.band.and(skyline.dominators()).map(|counts| ("_dominators", counts));
             let extra = skyline.layers().map(|layers| ("_layer", layers)).or(dominators);
-            let (mut sheet, mut line) = (
-                session
-                    .sheet(row_fields(rows).chain(extra.map(|(name, _)| integer_field(name))))?,
-                Vec::new(),
-            );
-            for row in 0..rows.len() {
-                line.clear();
-                line.extend(
-                    cells(rows, row)
-                        .chain(extra.map(|(_, levels)| Value::Integer(levels[row].into()))),
-                );
-                sheet.row(&line)?;
-            }
+            let fields = row_fields(rows).chain(extra.map(|(name, _)| integer_field(name)));
+            let level = |row: usize| extra.map(|(_, levels)| Value::Integer(levels[row].into()));
+            let context = Context::new(&self.flags.run.resources());
+            let mut sheet = session.sheet(fields)?;
+            sheet.rows(rows.len(), |row| cells(rows, row).chain(level(row)), &context)?;
             sheet.finish()?;
         }
         session.finish(&skyline.report(), rows.len())

@@ -3,8 +3,13 @@
 #[cfg(feature = "parquet")]
 use super::parquet::Parquet;
 use super::{Destination, csv::Dialect, json::Objects, table::Table};
+use crate::runtime::Context;
 use crate::{Error, Field, Result, Value};
 use std::path::Path;
+
+/// The values that a thread spells in one go, and how many such tasks it gets between writes.
+const TASK_VALUES: usize = 8192;
+const TASKS_PER_THREAD: usize = 8;
 
 /// How an answer is printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -119,6 +124,36 @@ impl<'a> Sheet<'a> {
         self.out.write(self.line.as_bytes())
     }
 
+    /// Adds `count` rows. Lines of text are spelt on all threads, a few thousand values at a time.
+    pub(crate) fn rows<'v, Row: Iterator<Item = Value<'v>>>(
+        &mut self,
+        count: usize,
+        row: impl Fn(usize) -> Row + Sync,
+        context: &Context,
+    ) -> Result<()> {
+        let push_line: &(dyn Fn(&[Value<'_>], &mut String) + Sync) = match &self.encoder {
+            Encoder::Csv(dialect) => &|values, text| dialect.push_line(values, text),
+            Encoder::Jsonl(objects) => &|values, text| objects.push_line(values, text),
+            _ => return (0..count).try_for_each(|index| self.row(&Vec::from_iter(row(index)))),
+        };
+        let step =
+            (0..count).next().map_or(1, |first| TASK_VALUES.div_ceil(row(first).count().max(1)));
+        let wave = step * TASKS_PER_THREAD * context.threads;
+        for start in (0..count).step_by(wave) {
+            let texts = context.map_ranges(wave.min(count - start), step, |part| {
+                let (mut text, mut values) = (String::with_capacity(16 * TASK_VALUES), Vec::new());
+                for index in part {
+                    values.clear();
+                    values.extend(row(start + index));
+                    push_line(&values, &mut text);
+                }
+                Ok(text)
+            })?;
+            texts.iter().try_for_each(|text| self.out.write(text.as_bytes()))?;
+        }
+        Ok(())
+    }
+
     /// A row of some values and then `rest`, which is the same whenever `key` is. CSV prints it once.
     pub(crate) fn row_with<'v>(
         &mut self,
@@ -166,6 +201,29 @@ mod tests {
     use super::*;
     use crate::ColumnType;
     use crate::output::destination::written;
+
+    #[test]
+    fn many_rows_at_once_print_as_they_do_one_by_one() {
+        let fields = [Field::new("n", ColumnType::Integer), Field::new("t", ColumnType::Text)];
+        let row = |index: usize| [Value::Integer(index as i128), Value::Text("a,b")];
+        let context = Context::new(&crate::Resources::new().threads(2));
+        for format in [Format::Csv, Format::Jsonl] {
+            for count in [0, 1, TASK_VALUES * TASKS_PER_THREAD + 1] {
+                let [together, singly] = [true, false].map(|together| {
+                    written("rows.txt", |out| {
+                        let mut sheet = Sheet::new(out, format, &fields, false).unwrap();
+                        if together {
+                            sheet.rows(count, |index| row(index).into_iter(), &context).unwrap();
+                        } else {
+                            (0..count).for_each(|index| sheet.row(&row(index)).unwrap());
+                        }
+                        sheet.finish().unwrap();
+                    })
+                });
+                assert!(together == singly, "{count} rows as {format:?}");
+            }
+        }
+    }
 
     fn saved_as(name: &str) -> String {
         let fields = [Field::new("=name", ColumnType::Text), Field::new("n", ColumnType::Float)];
