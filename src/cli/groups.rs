@@ -26,7 +26,7 @@ const MOST_UNASKED: u64 = 1_000_000;
 )]
 pub(super) struct Arguments {
     /// The number of rows in a group
-    #[arg(short, value_name = "K")]
+    #[arg(short, value_name = "K", value_parser = group_size)]
     k: usize,
     /// Print only the exact number of groups
     #[arg(long)]
@@ -67,6 +67,10 @@ fn weights(list: &str) -> Result<Vec<(&str, f64)>> {
         weights.push((name, weight.trim().parse().map_err(|_| wrong())?));
     }
     Ok(weights)
+}
+
+fn group_size(text: &str) -> Result<usize, &'static str> {
+    text.parse().or(Err("give one whole number; only combos takes a range of sizes"))
 }
 
 impl Arguments {

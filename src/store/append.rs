@@ -112,8 +112,11 @@ fn match_columns(store: &Schema, new: &Schema, path: &Path) -> Result<Vec<usize>
     let flaws = [("lack", absent), ("have the unknown", extra)]
         .into_iter()
         .filter(|(_, names)| !names.is_empty());
-    let flaws: Vec<_> =
-        flaws.map(|(flaw, names)| format!("{flaw} column {}", listed(names.into_iter()))).collect();
+    let describe = |(flaw, names): (&str, Vec<&str>)| {
+        let noun = if names.len() == 1 { "column" } else { "columns" };
+        format!("{flaw} {noun} {}", listed(names.into_iter()))
+    };
+    let flaws: Vec<_> = flaws.map(describe).collect();
     if flaws.is_empty() {
         return Ok(order.into_iter().flatten().collect());
     }
