@@ -203,7 +203,7 @@ impl<'a> Collector<'a> {
                 sift(points, ids, rule, context)
             }
             Some(sieve) if rule.limit() > 1 => sift_in(
-                (kept, sieve.index()),
+                (kept, sieve.finder()),
                 Classes::of(&points, ids),
                 |point| sieve.dominators(point),
                 rule,
@@ -221,7 +221,7 @@ impl<'a> Collector<'a> {
                     .filter(|&(index, _)| rejected.get(index) != Some(&true));
                 let (indices, ids): (Vec<usize>, Vec<Ids>) = passing.unzip();
                 sift_in(
-                    (kept, sieve.index()),
+                    (kept, sieve.finder()),
                     Classes::of(&points.take(indices), ids),
                     |_| 0,
                     rule,
@@ -277,7 +277,7 @@ mod tests {
         let context = Context::default();
         for seed in 0..120 {
             let mut random = Random::new(seed);
-            let dimensions = 1 + random.below(6) as usize;
+            let dimensions = 1 + random.below(9) as usize;
             let rows = [0, 1, 17, 300, 1300, 2600][random.below(6) as usize];
             let levels = [2, 5, 40, 100_000][random.below(4) as usize];
             // Far-apart clusters make different keys share a code.

@@ -43,6 +43,18 @@ impl Scale {
         extents.into_iter().map(scale).collect()
     }
 
+    /// Each dimension's scale, and the points' codes on it.
+    fn encode(points: &Points) -> (Vec<Self>, Vec<Vec<i32>>) {
+        let (scales, mut codes) =
+            (Self::fit(points), vec![vec![0; points.len()]; points.dimensions()]);
+        for (index, point) in points.iter().enumerate() {
+            for ((codes, scale), &key) in codes.iter_mut().zip(&scales).zip(point) {
+                codes[index] = scale.code(key);
+            }
+        }
+        (scales, codes)
+    }
+
     #[inline(always)]
     fn code(self, key: u64) -> i32 {
         (key.saturating_sub(self.least) >> self.shift).min(UNUSED as u64 - 1) as i32
@@ -86,15 +98,8 @@ impl Index {
         context: &Context,
     ) -> Result<Self> {
         let dimensions = points.dimensions();
-        let (scales, mut codes) = (Scale::fit(points), vec![vec![0; points.len()]; dimensions]);
-        for (index, point) in points.iter().enumerate() {
-            for ((codes, scale), &key) in codes.iter_mut().zip(&scales).zip(point) {
-                codes[index] = scale.code(key);
-            }
-        }
-        let mut entries: Vec<u64> = (0..points.len() as u64).collect();
-        Splitter { codes: &codes, split_first }.arrange(&mut entries, 0, context)?;
-        let order: Vec<u32> = entries.iter().map(|&entry| entry as u32).collect();
+        let (scales, codes) = Scale::encode(points);
+        let order = Splitter { codes: &codes, split_first, leaf: FAN_OUT }.order(context)?;
 
         let mut levels =
             vec![pack(order.len(), dimensions, |slot, d| codes[d][order[slot] as usize])];
@@ -191,16 +196,31 @@ fn pack(entries: usize, dimensions: usize, code: impl Fn(usize, usize) -> i32) -
     lanes
 }
 
+/// The points' indices in k-d order, down to runs of `leaf`, which is a power of two.
+pub(super) fn kd_order(points: &Points, leaf: usize, context: &Context) -> Result<Vec<u32>> {
+    Splitter { codes: &Scale::encode(points).1, split_first: None, leaf }.order(context)
+}
+
 /// Puts points in k-d order. An entry holds a point's index below a code to select on.
 struct Splitter<'a> {
     codes: &'a [Vec<i32>],
     split_first: Option<usize>,
+    leaf: usize,
 }
 
 impl Splitter<'_> {
+    fn order(&self, context: &Context) -> Result<Vec<u32>> {
+        let mut entries: Vec<u64> = (0..self.codes[0].len() as u64).collect();
+        self.arrange(&mut entries, 0, context)?;
+        Ok(entries.iter().map(|&entry| entry as u32).collect())
+    }
+
     fn arrange(&self, entries: &mut [u64], turn: usize, context: &Context) -> Result<()> {
-        if entries.len() <= FAN_OUT {
-            entries.sort_unstable_by_key(|&entry| entry as u32);
+        if entries.len() <= self.leaf {
+            // Only the tree promises an order within its leaves.
+            if self.leaf == FAN_OUT {
+                entries.sort_unstable_by_key(|&entry| entry as u32);
+            }
             return Ok(());
         }
         let dimensions = self.codes.len();

@@ -2,9 +2,11 @@
 //!
 //! A point is a row's criteria as `u64` keys, smaller being better. A [`Sieve`] rejects most new
 //! points with a few vector comparisons; the rest pile up in a [`Collector`], which now and then
-//! [`sift`]s them against each other through an [`Index`] and makes a finer sieve.
+//! [`sift`]s them against each other through an [`Index`] or bitmaps, and makes a finer sieve.
 
+mod bitmaps;
 mod collector;
+mod finder;
 mod index;
 mod layers;
 mod pivots;

@@ -1,6 +1,7 @@
 //! A frozen set of kept points that rules out new ones.
 
-use super::{Classes, Ids, Index, Keep, MAX_DIMENSIONS, Pivots, Points, Rule, Strip};
+use super::finder::Finder;
+use super::{Classes, Ids, Keep, MAX_DIMENSIONS, Pivots, Points, Rule, Strip};
 use crate::Result;
 use crate::runtime::Context;
 
@@ -10,7 +11,7 @@ const SAMPLE: usize = 1024;
 /// Rejects points that the rule could never keep, whatever else is added.
 pub(crate) struct Sieve {
     rule: Rule,
-    index: Index,
+    finder: Finder,
     weights: Vec<u32>,
     corners: Points,
     pivots: Pivots<u64>,
@@ -32,17 +33,17 @@ impl Sieve {
             Keep::Unbeaten => true,
         }));
         let judges = if let Keep::Layers(_) = rule.keep { &guards } else { &kept.points };
-        let index = Index::new(judges, rule.partition, context)?;
+        let finder = Finder::new(judges, rule.partition, context)?;
         let rows = sample[0].values.len().min(SAMPLE);
         let sample: Vec<_> = sample.iter().map(|strip| strip.slice(0..rows)).collect();
         let corners = corners(&guards, rule, &sample);
         let pivots = Pivots::choose(corners.keys(), &sample);
-        Ok(Self { rule, index, weights, corners, pivots })
+        Ok(Self { rule, finder, weights, corners, pivots })
     }
 
     /// The kept points, unless the rule is for layers.
-    pub(super) fn index(&self) -> &Index {
-        &self.index
+    pub(super) fn finder(&self) -> &Finder {
+        &self.finder
     }
 
     /// Points such that anything at least as large as one of them is rejected.
@@ -58,7 +59,7 @@ impl Sieve {
 
     #[inline]
     pub(super) fn dominators(&self, point: &[u64]) -> u32 {
-        self.rule.dominators(&self.index, &self.weights, point)
+        self.rule.dominators(&self.finder, &self.weights, point)
     }
 
     /// Replaces `rows` with the rows of `strips` that are not rejected.

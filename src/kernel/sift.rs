@@ -1,5 +1,6 @@
 //! Sifting points that are all in memory: merge the equal ones, then count dominators or layers.
 
+use super::finder::Finder;
 use super::index::with_scratch;
 use super::layers::layers;
 use super::window::{FEW, earlier_dominators};
@@ -47,12 +48,12 @@ impl Rule {
 
     /// The summed weight of the indexed points that dominate `point`, counted up to the limit.
     #[inline]
-    pub(super) fn dominators(&self, index: &Index, weights: &[u32], point: &[u64]) -> u32 {
+    pub(super) fn dominators(&self, index: &Finder, weights: &[u32], point: &[u64]) -> u32 {
         let decisive = self.decisive.min(point.len());
         if self.keep == Keep::Unbeaten {
             let beaten = |bound: &mut [u64]| {
                 bound.iter_mut().zip(point).for_each(|(bound, key)| *bound = key - 1);
-                index.below(bound, |_| ControlFlow::Break(()))
+                index.search(bound, |_, _| ControlFlow::Break(()))
             };
             return (!point.contains(&0) && with_scratch(point.len(), beaten)).into();
         }
@@ -188,21 +189,19 @@ fn levels(all: &Classes, rule: Rule, context: &Context) -> Result<Vec<u32>> {
     if matches!(rule.keep, Keep::Band(_)) && all.len() <= FEW {
         return Ok(earlier_dominators(&all.points, &weights(), rule));
     }
-    let index = Index::new(&all.points, rule.partition, context)?;
-    let by_slot = match rule.keep {
-        Keep::Layers(last) => layers(&index, last, context)?,
-        Keep::Band(_) | Keep::Unbeaten => {
-            let weights = weights();
-            let counts = context.map_ranges(index.len(), 1024, |slots| {
-                let count = |slot| rule.dominators(&index, &weights, index.point(slot));
-                Ok(slots.map(count).collect::<Vec<_>>())
-            })?;
-            counts.concat()
-        }
-    };
     let mut levels = vec![0; all.len()];
-    for (slot, level) in by_slot.into_iter().enumerate() {
-        levels[index.original(slot)] = level;
+    if let Keep::Layers(last) = rule.keep {
+        let index = Index::new(&all.points, rule.partition, context)?;
+        let by_slot = layers(&index, last, context)?.into_iter().enumerate();
+        by_slot.for_each(|(slot, layer)| levels[index.original(slot)] = layer);
+    } else {
+        let (index, weights) = (Finder::new(&all.points, rule.partition, context)?, weights());
+        let counts = context.map_ranges(index.len(), 1024, |slots| {
+            let count = |slot| rule.dominators(&index, &weights, index.point(slot));
+            Ok(slots.map(count).collect::<Vec<_>>())
+        })?;
+        let by_slot = counts.into_iter().flatten().enumerate();
+        by_slot.for_each(|(slot, count)| levels[index.original(slot)] = count);
     }
     Ok(levels)
 }
@@ -210,15 +209,15 @@ fn levels(all: &Classes, rule: Rule, context: &Context) -> Result<Vec<u32>> {
 /// As [`sift`] of `kept` and some new points together, without comparing the kept ones with each
 /// other again. `indexed` holds the kept points, and `known` counts a new point's dominators among them.
 pub(super) fn sift_in(
-    (mut kept, indexed): (Classes, &Index),
+    (mut kept, indexed): (Classes, &Finder),
     mut new: Classes,
     known: impl Fn(&[u64]) -> u32 + Sync,
     rule: Rule,
     context: &Context,
 ) -> Result<Classes> {
-    let index = Index::new(&new.points, rule.partition, context)?;
+    let index = Finder::new(&new.points, rule.partition, context)?;
     let weights: Vec<u32> = new.ids.iter().map(Ids::weight).collect();
-    // Points are taken in tree order, so each search finds in the cache what the last one read.
+    // Points are taken by slot, so that each search finds in the cache what the last one read.
     let counts = context.map_ranges(index.len() + kept.len(), 1024, |places| {
         let count = |place: usize| {
             let (point, before) = match place.checked_sub(index.len()) {

@@ -1,6 +1,6 @@
 //! The comparisons in AVX2.
 
-use super::{Kernel, Lane, Simd, portable};
+use super::{Block, Kernel, Lane, Simd, portable};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -54,6 +54,12 @@ impl Simd for Avx2 {
     fn keys_at_least(self, tile: &[[u64; 32]], corner: &[u64]) -> u32 {
         // SAFETY: as above.
         unsafe { keys_at_least(tile, corner) }
+    }
+
+    #[inline(always)]
+    fn intersect<'a>(self, blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u8 {
+        // SAFETY: as above.
+        unsafe { intersect(blocks, left) }
     }
 }
 
@@ -128,4 +134,17 @@ fn masks_outside(node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16
         inside |= _mm256_movemask_ps(cast(_mm256_sllv_epi32(words, to_sign))) << (8 * half);
     }
     !inside as u16
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn intersect<'a>(blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u8 {
+    let [mut low, mut high]: [__m256i; 2] = cast(left.0);
+    for block in blocks {
+        let halves: [__m256i; 2] = cast(block.0);
+        (low, high) = (_mm256_and_si256(low, halves[0]), _mm256_and_si256(high, halves[1]));
+    }
+    left.0 = cast([low, high]);
+    let empty = |half| _mm256_movemask_pd(cast(_mm256_cmpeq_epi64(half, _mm256_setzero_si256())));
+    !(empty(low) | empty(high) << 4) as u8
 }

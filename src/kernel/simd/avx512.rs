@@ -1,6 +1,6 @@
 //! The comparisons in AVX-512.
 
-use super::{Kernel, Lane, Simd, portable};
+use super::{Block, Kernel, Lane, Simd, portable};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -58,6 +58,12 @@ impl Simd for Avx512 {
     fn keys_at_least(self, tile: &[[u64; 32]], corner: &[u64]) -> u32 {
         // SAFETY: as above.
         unsafe { keys_at_least(tile, corner) }
+    }
+
+    #[inline(always)]
+    fn intersect<'a>(self, blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u8 {
+        // SAFETY: as above.
+        unsafe { intersect(blocks, left) }
     }
 }
 
@@ -126,4 +132,15 @@ fn masks_outside(node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16
         return portable::outside(masks, set);
     };
     _mm512_testn_epi32_mask(_mm512_rorv_epi32(words, found), _mm512_set1_epi32(1))
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn intersect<'a>(blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u8 {
+    let mut common = cast(left.0);
+    for block in blocks {
+        common = _mm512_and_si512(common, cast(block.0));
+    }
+    left.0 = cast(common);
+    _mm512_test_epi64_mask(common, common)
 }

@@ -1,4 +1,4 @@
-//! The four comparisons that are written per instruction set, and the choice among those sets.
+//! The five comparisons that are written per instruction set, and the choice among those sets.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -12,6 +12,15 @@ use std::sync::LazyLock;
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(64))]
 pub(crate) struct Lane(pub [i32; 16]);
+
+/// A bit for each of 512 points.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub(crate) struct Block(pub [u64; 8]);
+
+impl Block {
+    pub(super) const BITS: usize = 512;
+}
 
 /// An instruction set. Holding a value is proof that the processor has it.
 pub(crate) trait Simd: Copy {
@@ -28,6 +37,9 @@ pub(crate) trait Simd: Copy {
 
     /// As [`Self::bytes_at_least`], for keys.
     fn keys_at_least(self, tile: &[[u64; 32]], corner: &[u64]) -> u32;
+
+    /// Keeps the bits of `left` that all the blocks have. Returns a bit for each word that has any.
+    fn intersect<'a>(self, blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u8;
 }
 
 /// A loop to compile once per instruction set. `run` and all that it calls in its inner loop must
@@ -108,7 +120,7 @@ mod tests {
     struct Compare(u64);
 
     impl Kernel for Compare {
-        type Output = (u16, [u64; 4], u32, u16, [u32; 16]);
+        type Output = (u16, [u64; 4], u32, u16, [u32; 16], u8, [u64; 8]);
 
         fn run<S: Simd>(self, simd: S) -> Self::Output {
             const EDGES: [u64; 6] = [0, 1, i64::MAX as u64, 1 << 63, u64::MAX - 1, u64::MAX];
@@ -127,6 +139,9 @@ mod tests {
                 corner.iter().map(|_| Lane([(); 16].map(|()| code(key())))).collect();
             let (bound, mut masks): (Vec<_>, _) =
                 (corner.iter().map(|&key| code(key)).collect(), [0; 16]);
+            let blocks: Vec<_> =
+                (0..dimensions.min(3)).map(|_| Block([(); 8].map(|()| key()))).collect();
+            let mut left = Block([(); 8].map(|()| key()));
             (
                 simd.at_most(&node, &bound),
                 simd.bytes_at_least(
@@ -136,6 +151,8 @@ mod tests {
                 simd.keys_at_least(&keys, &corner),
                 simd.masks_outside(&node, &bound, &set, &mut masks),
                 masks,
+                simd.intersect(blocks.iter(), &mut left),
+                left.0,
             )
         }
     }
@@ -157,5 +174,11 @@ mod tests {
         assert_eq!(simd.keys_at_least(&[std::array::from_fn(|i| i as u64)], &[30]), 0b11 << 30);
         let bytes = [std::array::from_fn(|i| i as u8), std::array::from_fn(|i| !i as u8)];
         assert_eq!(simd.bytes_at_least(&bytes, &[65, 255 - 66]), [0, 0b110, 0, 0]);
+        let mut left = Block([6; 8]);
+        assert_eq!(
+            simd.intersect([Block([0, 1, 2, 3, 4, 8, 8, 7])].iter(), &mut left),
+            0b1001_1100
+        );
+        assert_eq!(left.0, [0, 0, 2, 2, 4, 0, 0, 6]);
     }
 }

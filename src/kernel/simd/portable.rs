@@ -1,6 +1,6 @@
 //! The comparisons as plain loops over fixed arrays, which compilers vectorise for NEON and SSE2.
 
-use super::{Kernel, Lane, Simd};
+use super::{Block, Kernel, Lane, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Portable;
@@ -80,5 +80,13 @@ impl Simd for Portable {
     #[inline(always)]
     fn keys_at_least(self, tile: &[[u64; 32]], corner: &[u64]) -> u32 {
         bits(&at_least(tile, corner)) as u32
+    }
+
+    #[inline(always)]
+    fn intersect<'a>(self, blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u8 {
+        for block in blocks {
+            left.0.iter_mut().zip(&block.0).for_each(|(left, word)| *left &= word);
+        }
+        bits(&left.0.map(|word| u8::from(word != 0))) as u8
     }
 }
