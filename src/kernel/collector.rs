@@ -166,6 +166,11 @@ impl<'a> Collector<'a> {
     }
 
     fn merge_into(&self, kept: &mut Classes, sample: &[Strip<'_, u64>]) -> Result<()> {
+        // A merge counts on the sieve holding just the kept points, which a failure may have changed.
+        self.renew(kept, sample).inspect_err(|_| lock(&self.waiting).sieve = None)
+    }
+
+    fn renew(&self, kept: &mut Classes, sample: &[Strip<'_, u64>]) -> Result<()> {
         let dimensions = kept.points.dimensions();
         *kept = self.sift_waiting(std::mem::replace(kept, Classes::new(dimensions)))?;
         let twins: usize = kept.ids.iter().map(|ids| ids.as_slice().len() - 1).sum();
@@ -314,5 +319,19 @@ mod tests {
             found.sort_unstable();
             assert_eq!(found, brute_force(&Points::from_columns(&columns), rule), "seed {seed}");
         }
+    }
+
+    /// Other threads go on offering for a while after one has failed.
+    #[test]
+    fn a_merge_after_a_failed_one_fails_cleanly() {
+        let context = Context::new(&crate::Resources::new().memory(1 << 20));
+        let collector = Collector::new(2, Rule::new(Keep::Band(1)), &context);
+        let offer = |batch: u64| {
+            let keys = Vec::from_iter(batch * 2000..(batch + 1) * 2000);
+            let strips = [0, u64::MAX].map(|flip| Strip { values: &keys[..], flip });
+            collector.offer(&strips, &|row| Ok(keys[row as usize])).map_err(|error| error.kind())
+        };
+        let failures: Vec<_> = (0..20).filter_map(|batch| offer(batch).err()).take(2).collect();
+        assert_eq!(failures, [crate::ErrorKind::Limit; 2]);
     }
 }
