@@ -24,6 +24,18 @@ impl Rows {
         Self::fetch_unless(access, ids, selection, |_| None)
     }
 
+    /// As [`Self::fetch`], given the `values` of some `columns` of the same rows.
+    pub(super) fn fetch_beside(
+        access: &Access<'_>,
+        ids: Vec<u64>,
+        selection: &[usize],
+        (columns, values): (&[usize], &[Column]),
+    ) -> Result<Self> {
+        let known =
+            |column| Some(values[columns.iter().position(|&other| other == column)?].clone());
+        Self::fetch_unless(access, ids, selection, known)
+    }
+
     /// As [`Self::fetch`], reading only the columns that are not `known` already.
     pub(super) fn fetch_unless(
         access: &Access<'_>,

@@ -30,8 +30,8 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub(super) fn find(access: &Access<'_>, query: &Query) -> Result<(Self, Scanned)> {
-        let (schema, mut spec) =
-            (access.schema(), Spec { loose: true, ..query.spec(&access.schema())? });
+        let schema = access.schema();
+        let mut spec = Spec { loose: true, ..query.spec(&schema)? };
         if spec.criteria.len() > MAX_CUBE_CRITERIA {
             let count = spec.criteria.len();
             return Err(Error::usage(format!(
@@ -107,14 +107,12 @@ fn gather(access: &Access<'_>, query: &Query) -> Result<(Candidates, Rows, Scann
     let selection = query.selection(&access.schema())?;
     let (candidates, scanned) = Candidates::find(access, query)?;
     let Candidates { spec, values, .. } = &candidates;
-    let known = |column| {
-        Some(
-            values.columns
-                [spec.criteria.iter().position(|criterion| criterion.column == column)?]
-            .clone(),
-        )
-    };
-    let rows = Rows::fetch_unless(access, values.ids.clone(), &selection, known)?;
+    let rows = Rows::fetch_beside(
+        access,
+        values.ids.clone(),
+        &selection,
+        (&spec.criterion_columns(), &values.columns),
+    )?;
     Ok((candidates, rows, scanned))
 }
 

@@ -111,7 +111,8 @@ impl Table {
             named.copied().chain(swaps.iter().map(|&(_, better)| better)).collect();
         named.sort_unstable();
         named.dedup();
-        let criteria = Rows::fetch(&access, named.clone(), &spec.criterion_columns())?;
+        let columns = spec.criterion_columns();
+        let criteria = Rows::fetch(&access, named.clone(), &columns)?;
 
         let place = |id: &u64| named.partition_point(|other| other < id);
         let verdict = |((id, (count, dominators)), set): ((&u64, &(u64, Vec<u64>)), &Subspaces)| {
@@ -149,7 +150,12 @@ impl Table {
                     add: access.number(add),
                 })
                 .collect(),
-            rows: Rows::fetch(&access, named.clone(), &selection)?,
+            rows: Rows::fetch_beside(
+                &access,
+                named.clone(),
+                &selection,
+                (&columns, &criteria.columns),
+            )?,
             criteria,
             report: meter.report(),
         })

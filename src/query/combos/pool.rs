@@ -170,7 +170,7 @@ impl Pool {
         };
         let fields = question.shown.iter().zip(&shown).map(field).collect();
         Ok(Self {
-            rows: Rows::fetch(access, ids, selection)?,
+            rows: Rows::fetch_beside(access, ids, selection, (&needed, &columns))?,
             problem: Arc::new(problem),
             fields,
             shown,
