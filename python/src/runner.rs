@@ -11,8 +11,6 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
-/// Below this, fixed buffers would take more than the budget.
-const LEAST_MEMORY: u64 = 1 << 20;
 
 #[pyclass(frozen, module = "skysift._native")]
 #[derive(Clone)]
@@ -34,7 +32,7 @@ impl Runner {
         resources = threads.into_iter().fold(resources, Resources::threads);
         resources = temp_dir.into_iter().fold(resources, Resources::temp_dir);
         if let Some(text) = memory {
-            let bytes = skysift::bindings::parse_size(text).filter(|&bytes| bytes >= LEAST_MEMORY);
+            let bytes = skysift::bindings::parse_memory(text);
             resources = resources.memory(bytes.ok_or_else(|| {
                 PyValueError::new_err(format!(
                     "memory={text:?} is not a size of 1 MiB or more; write it like \"512MiB\""

@@ -11,5 +11,4 @@ pub(crate) mod skyline;
 
 mod layers;
 mod presort;
-mod spool;
 mod window;

@@ -5,7 +5,7 @@
 
 use crate::Result;
 use crate::kernel::Strip;
-use crate::runtime::{Context, into_inner, lock};
+use crate::runtime::{Context, into_inner, lock, pieces};
 use crate::sort::Sorter;
 use std::sync::Mutex;
 
@@ -45,11 +45,11 @@ impl Presort {
         let (total, width) = (strips[0].values.len(), width(self.dimensions));
         let shift = self.dimensions.next_power_of_two().ilog2();
         let mut records = Vec::new();
-        for first in (0..total).step_by(BATCH) {
+        for batch in pieces(0..total, BATCH) {
             self.context.check()?;
-            let rows = BATCH.min(total - first);
+            let rows = batch.len();
             records.resize(rows * width, 0);
-            for (record, row) in records.chunks_exact_mut(width).zip(first..) {
+            for (record, row) in records.chunks_exact_mut(width).zip(batch) {
                 let mut sum = 0;
                 for (key, strip) in record[1..].iter_mut().zip(strips) {
                     *key = strip.get(row);

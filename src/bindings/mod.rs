@@ -10,7 +10,7 @@ pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
 pub use batch::BatchBuilder;
 
 use crate::input::arrow;
-use crate::runtime::Context;
+use crate::runtime::{Context, LEAST_MEMORY};
 use crate::{ArrayColumn, Resources, Result, Table, units};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::SchemaRef;
@@ -48,7 +48,7 @@ pub fn table_of_stream(
     Ok(Table::from_source(arrow::stream(reader, &context)?, context))
 }
 
-/// Reads a size such as `512MiB` as the command line does.
-pub fn parse_size(text: &str) -> Option<u64> {
-    units::parse_size(text)
+/// Reads a memory budget such as `512MiB` as the command line does, unless it is too small.
+pub fn parse_memory(text: &str) -> Option<u64> {
+    units::parse_size(text).filter(|&bytes| bytes >= LEAST_MEMORY)
 }

@@ -1,9 +1,9 @@
 //! `skysift cube`.
 
 use super::flags::QueryFlags;
-use super::session::{Session, cells, integer_field, joined, json_strings, row_fields};
+use super::session::{Session, cells, integer_field, joined, json_strings, row_fields, text_field};
 use crate::output::{Format, IdLines, plot};
-use crate::{ColumnType, Cube, Field, Result, Signature, Subspace, Value};
+use crate::{Cube, Result, Signature, Subspace, Value};
 use clap::{ArgMatches, Args};
 
 pub(super) const EXAMPLES: &str = "\
@@ -76,10 +76,6 @@ impl Arguments {
         };
         session.finish(&cube.report(), results)
     }
-}
-
-fn text_field(name: &str) -> Field {
-    Field::new(name, ColumnType::Text)
 }
 
 /// Returns the number of rows, summed over the skylines.

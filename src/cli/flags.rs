@@ -1,13 +1,11 @@
 //! The flags that several commands share, and the library's options that they stand for.
 
 use crate::output::Format;
+use crate::runtime::LEAST_MEMORY;
 use crate::{Error, Missing, Query, ReadOptions, Resources, Result, units};
 use clap::{ArgMatches, Args, ValueEnum};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-
-/// Below this, fixed buffers would take more than the budget.
-const LEAST_MEMORY: u64 = 1 << 20;
 
 /// The flags of every query.
 #[derive(Args)]

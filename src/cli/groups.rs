@@ -1,11 +1,11 @@
 //! `skysift groups`.
 
 use super::flags::QueryFlags;
-use super::session::{Session, integer_field, joined, label};
+use super::session::{Session, integer_field, joined, label, text_field};
 use super::sets::SetPrinter;
 use crate::output::Format;
 use crate::subsets::finished;
-use crate::{ColumnType, Count, Error, Family, Field, Groups, Result, Value, units};
+use crate::{Count, Error, Family, Groups, Result, Value, units};
 use clap::{ArgGroup, ArgMatches, Args};
 
 pub(super) const EXAMPLES: &str = "\
@@ -173,13 +173,12 @@ fn print_families(session: &mut Session<'_>, groups: &Groups) -> Result<()> {
             Ok(out.write(line.as_bytes())?)
         }));
     }
-    let text = |name| Field::new(name, ColumnType::Text);
     // A count can be too large for any number type.
     let mut sheet = session.sheet([
-        text("fixed"),
+        text_field("fixed"),
         integer_field("choose"),
         integer_field("free"),
-        text("groups"),
+        text_field("groups"),
     ])?;
     finished(groups.for_each_family(&mut |family| {
         let [choose, free] =

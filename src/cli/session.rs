@@ -236,6 +236,10 @@ pub(super) fn integer_field(name: &str) -> Field {
     Field::new(name, ColumnType::Integer)
 }
 
+pub(super) fn text_field(name: &str) -> Field {
+    Field::new(name, ColumnType::Text)
+}
+
 /// The headers of [`cells`].
 pub(super) fn row_fields(rows: &Rows) -> impl Iterator<Item = Field> {
     [integer_field("_row")].into_iter().chain(rows.fields().iter().cloned())

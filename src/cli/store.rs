@@ -2,10 +2,10 @@
 
 use super::flags::{ReadFlags, RunFlags};
 use super::progress::Bar;
-use super::session::{integer_field, json};
+use super::session::{integer_field, json, text_field};
 use super::{print, say};
 use crate::output::{Destination, Format, Sheet, printable};
-use crate::{ColumnInfo, ColumnType, Field, Result, Store, StoreInfo, Value, units};
+use crate::{ColumnInfo, Result, Store, StoreInfo, Value, units};
 use clap::Args;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
@@ -153,14 +153,13 @@ impl Info {
                 format!("{}, format version {}", summary(&self.store, &info), info.format_version);
             out.write(format!("{}\n\n", printable(&heading)).as_bytes())?;
         }
-        let text = |name| Field::new(name, ColumnType::Text);
         let fields = [
-            text("column"),
-            text("type"),
-            text("presorted"),
+            text_field("column"),
+            text_field("type"),
+            text_field("presorted"),
             integer_field("missing"),
-            text("least"),
-            text("greatest"),
+            text_field("least"),
+            text_field("greatest"),
         ];
         let mut sheet = Sheet::new(&mut out, format, &fields, false)?;
         for column in &info.columns {

@@ -7,6 +7,12 @@ use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+/// Whether two paths are on the same file system.
+pub(crate) fn on_one_device(a: &Path, b: &Path) -> bool {
+    let device = |path: &Path| path.metadata().map(|metadata| metadata.dev()).ok();
+    device(a) == device(b)
+}
+
 impl Files {
     /// Reads a small file whole.
     pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>> {
@@ -78,8 +84,7 @@ impl Files {
 
     /// Refuses a table of `bytes` unless it fits both in `store` and in a temporary file.
     pub(crate) fn require_space_twice(&self, store: &Path, bytes: u64) -> Result<()> {
-        let device = |path: &Path| path.metadata().map(|metadata| metadata.dev()).ok();
-        if device(store) == device(self.temp_dir()) {
+        if on_one_device(store, self.temp_dir()) {
             return self.require_space(
                 store,
                 bytes.saturating_mul(2),

@@ -6,10 +6,13 @@
 mod checked;
 mod directory;
 mod spill;
+mod spool;
 mod temp;
 
 pub(crate) use checked::{CheckedFile, CheckedWriter, FORMAT_VERSION, Pages, Seal, check_version};
-pub(crate) use spill::{Spool, write_column};
+pub(crate) use directory::on_one_device;
+pub(crate) use spill::write_column;
+pub(crate) use spool::Spool;
 pub(crate) use temp::{TempFile, TempReader, TempWriter};
 
 use crate::{Error, Result};

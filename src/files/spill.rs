@@ -1,6 +1,6 @@
-//! Columns and bytes set aside in temporary files.
+//! Columns set aside in temporary files.
 
-use super::{Files, TempFile, TempReader};
+use super::TempReader;
 use crate::value::{Column, ColumnType};
 use crate::{Error, Result};
 
@@ -32,43 +32,5 @@ impl TempReader<'_> {
         let column =
             String::from_utf8(text).ok().and_then(|text| Column::from_text(words, text, missing));
         column.ok_or_else(|| Error::input("a temporary file changed while in use; check the disk"))
-    }
-}
-
-/// Bytes to be read back once, held in memory while they are few.
-pub(crate) struct Spool<'a> {
-    files: &'a Files,
-    buffer: Vec<u8>,
-    file: Option<TempFile>,
-}
-
-impl<'a> Spool<'a> {
-    const BUFFER: usize = 1 << 20;
-
-    pub(crate) fn new(files: &'a Files) -> Self {
-        Self { files, buffer: Vec::new(), file: None }
-    }
-
-    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.buffer.extend_from_slice(bytes);
-        if self.buffer.len() >= Self::BUFFER {
-            let file = self.file.take().map_or_else(|| self.files.temp(), Ok)?;
-            self.file.insert(file).append(&self.buffer)?;
-            self.buffer.clear();
-        }
-        Ok(())
-    }
-
-    /// Hands `take` all that was written, in order.
-    pub(crate) fn drain(self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        if let Some(file) = &self.file {
-            let mut piece = vec![0; Self::BUFFER];
-            for start in (0..file.len()).step_by(Self::BUFFER) {
-                let piece = &mut piece[..Self::BUFFER.min((file.len() - start) as usize)];
-                file.read_at(start, piece)?;
-                take(piece)?;
-            }
-        }
-        take(&self.buffer)
     }
 }

@@ -1,14 +1,13 @@
 //! A list of records that moves to a temporary file when it outgrows its share of the memory.
 
-use crate::files::{Files, TempFile};
-use crate::runtime::Context;
+use super::{Files, TempFile};
 use crate::{Error, Result};
 use bytemuck::Pod;
 
 /// The bytes read from the file at a time.
 const READ: usize = 256 << 10;
 
-pub(super) struct Spool<T> {
+pub(crate) struct Spool<T> {
     files: Files,
     width: usize,
     /// The older records.
@@ -21,23 +20,18 @@ pub(super) struct Spool<T> {
 
 impl<T: Pod> Spool<T> {
     /// A list of records of `width` words that keeps about `bytes` in memory.
-    pub(super) fn new(width: usize, bytes: usize, context: &Context) -> Self {
-        let (files, capacity) = (context.files.clone(), bytes / size_of::<T>());
+    pub(crate) fn new(width: usize, bytes: usize, files: &Files) -> Self {
+        let (files, capacity) = (files.clone(), bytes / size_of::<T>());
         Self { files, width, file: None, buffer: Vec::new(), capacity, words: 0 }
     }
 
-    /// A list for the rows that a full window turns away.
-    pub(super) fn overflow(width: usize, context: &Context) -> Self {
-        Self::new(width, context.memory / 16, context)
-    }
-
-    pub(super) fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         self.words / self.width as u64
     }
 
     /// Appends whole records, given as parts to lay end to end.
     #[inline]
-    pub(super) fn push(&mut self, parts: &[&[T]]) -> Result<()> {
+    pub(crate) fn push(&mut self, parts: &[&[T]]) -> Result<()> {
         for part in parts {
             self.buffer.extend_from_slice(part);
             self.words += part.len() as u64;
@@ -56,7 +50,7 @@ impl<T: Pod> Spool<T> {
     }
 
     /// Hands out all the records in order, in blocks of whole records.
-    pub(super) fn scan<E: From<Error>>(
+    pub(crate) fn scan<E: From<Error>>(
         &self,
         mut visit: impl FnMut(&[T]) -> Result<(), E>,
     ) -> Result<(), E> {

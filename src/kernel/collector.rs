@@ -4,7 +4,7 @@ use super::sift::sift_in;
 use super::window::{FEW, earlier_dominators};
 use super::{Classes, Ids, Keep, Points, Rule, Sieve, Strip, sift};
 use crate::Result;
-use crate::runtime::{Context, lock};
+use crate::runtime::{Context, lock, pieces};
 use std::sync::{Arc, Mutex};
 
 /// Rows are offered to the sieve this many at a time.
@@ -64,8 +64,7 @@ impl<'a> Collector<'a> {
     ) -> Result<Vec<u32>> {
         let total = strips[0].values.len();
         let (mut passed, mut rows) = (Vec::new(), Vec::new());
-        for first in (0..total).step_by(SLICE) {
-            let range = first..total.min(first + SLICE);
+        for range in pieces(0..total, SLICE) {
             let slice: Vec<_> = strips.iter().map(|strip| strip.slice(range.clone())).collect();
             let sieve = self.sieve();
             self.screen(sieve.as_deref(), &slice, &mut rows)?;
@@ -73,7 +72,7 @@ impl<'a> Collector<'a> {
                 continue;
             }
             let start = passed.len();
-            passed.extend(rows.iter().map(|row| row + first as u32));
+            passed.extend(rows.iter().map(|row| row + range.start as u32));
             let ids = passed[start..].iter().map(|&row| ids(row).map(Ids::One));
             self.hold(gather(&slice, &rows), ids.collect::<Result<_>>()?, sieve, &slice)?;
         }

@@ -99,7 +99,8 @@ impl Index {
     ) -> Result<Self> {
         let dimensions = points.dimensions();
         let (scales, codes) = Scale::encode(points);
-        let order = Splitter { codes: &codes, split_first, leaf: FAN_OUT }.order(context)?;
+        let mut order = Splitter { codes: &codes, split_first, leaf: FAN_OUT }.order(context)?;
+        order.chunks_mut(FAN_OUT).for_each(<[u32]>::sort_unstable);
 
         let mut levels =
             vec![pack(order.len(), dimensions, |slot, d| codes[d][order[slot] as usize])];
@@ -217,10 +218,6 @@ impl Splitter<'_> {
 
     fn arrange(&self, entries: &mut [u64], turn: usize, context: &Context) -> Result<()> {
         if entries.len() <= self.leaf {
-            // Only the tree promises an order within its leaves.
-            if self.leaf == FAN_OUT {
-                entries.sort_unstable_by_key(|&entry| entry as u32);
-            }
             return Ok(());
         }
         let dimensions = self.codes.len();

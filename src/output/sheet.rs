@@ -3,7 +3,7 @@
 #[cfg(feature = "parquet")]
 use super::parquet::Parquet;
 use super::{Destination, csv::Dialect, json::Objects, table::Table};
-use crate::runtime::Context;
+use crate::runtime::{Context, pieces};
 use crate::{Error, Field, Result, Value};
 use std::path::Path;
 
@@ -134,17 +134,23 @@ impl<'a> Sheet<'a> {
         let push_line: &(dyn Fn(&[Value<'_>], &mut String) + Sync) = match &self.encoder {
             Encoder::Csv(dialect) => &|values, text| dialect.push_line(values, text),
             Encoder::Jsonl(objects) => &|values, text| objects.push_line(values, text),
-            _ => return (0..count).try_for_each(|index| self.row(&Vec::from_iter(row(index)))),
+            _ => {
+                let mut values = Vec::new();
+                return (0..count).try_for_each(|index| {
+                    values.clear();
+                    values.extend(row(index));
+                    self.row(&values)
+                });
+            }
         };
         let step =
             (0..count).next().map_or(1, |first| TASK_VALUES.div_ceil(row(first).count().max(1)));
-        let wave = step * TASKS_PER_THREAD * context.threads;
-        for start in (0..count).step_by(wave) {
-            let texts = context.map_ranges(wave.min(count - start), step, |part| {
+        for wave in pieces(0..count, step * TASKS_PER_THREAD * context.threads) {
+            let texts = context.map_each(pieces(wave, step), |part| {
                 let (mut text, mut values) = (String::with_capacity(16 * TASK_VALUES), Vec::new());
                 for index in part {
                     values.clear();
-                    values.extend(row(start + index));
+                    values.extend(row(index));
                     push_line(&values, &mut text);
                 }
                 Ok(text)

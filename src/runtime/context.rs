@@ -7,6 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock, Mutex};
 
 const DEFAULT_MEMORY: u64 = 1 << 30;
+/// Below this, fixed buffers would take more than the budget.
+pub(crate) const LEAST_MEMORY: u64 = 1 << 20;
 const MAX_THREADS: usize = 1024;
 
 static CORES: LazyLock<usize> =

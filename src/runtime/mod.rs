@@ -5,6 +5,6 @@ mod parallel;
 mod resources;
 mod threads;
 
-pub(crate) use context::Context;
-pub(crate) use parallel::{into_inner, lock};
+pub(crate) use context::{Context, LEAST_MEMORY};
+pub(crate) use parallel::{into_inner, lock, pieces};
 pub use resources::{Progress, Resources};

@@ -3,6 +3,7 @@
 use super::Context;
 use super::threads::on_threads;
 use crate::Result;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -13,6 +14,13 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 pub(crate) fn into_inner<T>(mutex: Mutex<T>) -> T {
     mutex.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A range cut into pieces of `step`. The last may be shorter.
+#[inline]
+pub(crate) fn pieces(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    range.step_by(step).map(move |start| start..end.min(start + step))
 }
 
 impl Context {
@@ -59,7 +67,7 @@ impl Context {
         &self,
         count: usize,
         step: usize,
-        task: impl Fn(std::ops::Range<usize>) -> Result<T> + Sync,
+        task: impl Fn(Range<usize>) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         self.map(count.div_ceil(step), |index| task(index * step..count.min((index + 1) * step)))
     }

@@ -172,7 +172,7 @@ impl<'a> Access<'a> {
         let is_plain = spec.missing != Missing::Worst && spec.levels(column).is_none();
         let dimension =
             spec.criteria.iter().position(|criterion| is_plain && criterion.column == column)?;
-        let flip = if spec.criteria[dimension].maximise { u64::MAX } else { 0 };
+        let flip = spec.criteria[dimension].flip();
         let keys = chosen.iter().map(|&point| points.get(point as usize)[dimension] ^ flip);
         Some(Column::from_keys(self.schema().fields[column].kind, keys.collect(), Vec::new()))
     }

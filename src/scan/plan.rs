@@ -22,11 +22,6 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// XOR with this makes smaller better.
-    pub(super) fn flip(&self) -> u64 {
-        if self.criterion.maximise { u64::MAX } else { 0 }
-    }
-
     /// Whether a row has no value. In ordered text, so has one of `NA` and the like that is no level.
     #[inline]
     fn lacks(&self, columns: &[Column], row: usize) -> bool {
@@ -251,7 +246,7 @@ impl<'a> Plan<'a> {
 
         let mut keys = Vec::with_capacity(self.dimensions());
         for axis in &self.axes {
-            let (column, worst) = (&columns[axis.slot], !axis.flip());
+            let (column, worst) = (&columns[axis.slot], !axis.criterion.flip());
             let values = match &axis.levels {
                 None if rows.is_none() && column.missing().is_none() => {
                     Cow::Borrowed(column.keys())
@@ -266,7 +261,7 @@ impl<'a> Plan<'a> {
                     each().map(level).collect::<Result<_, _>>()?
                 }
             };
-            keys.push((values, axis.flip()));
+            keys.push((values, axis.criterion.flip()));
         }
         for axis in self.flagged.iter().map(|&axis| &self.axes[axis]) {
             keys.push((each().map(|row| axis.lacks(columns, row).into()).collect(), 0));

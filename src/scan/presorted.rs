@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::screen::Codes;
 use super::{IdOf, Missing, Partition, Scanned, Sink};
 use crate::Result;
-use crate::runtime::Context;
+use crate::runtime::{Context, pieces};
 use crate::store::{Reader, SegmentReader, are_sparse};
 use crate::value::{Column, Extent};
 use std::ops::Range;
@@ -186,8 +186,8 @@ impl Scan<'_> {
     }
 
     fn feed_range(&self, segment: &SegmentReader<'_>, rows: Range<usize>) -> Result<()> {
-        for start in rows.clone().step_by(KEY_TASK) {
-            let rows = start..rows.end.min(start + KEY_TASK);
+        for rows in pieces(rows, KEY_TASK) {
+            let start = rows.start;
             self.context.check()?;
             if self.sink.sieve().is_none() {
                 segment.prefetch_ids(rows.clone())?;

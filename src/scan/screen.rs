@@ -42,7 +42,7 @@ impl<'a> Codes<'a> {
                 .enumerate()
                 .filter(|(_, axis)| axis.slot == slot && axis.levels.is_none());
             for (dimension, axis) in axes {
-                let flip = axis.flip() as u8;
+                let flip = axis.criterion.flip() as u8;
                 let best = (0..=u8::MAX)
                     .map(|code| axis.best(Some(extents[usize::from(code ^ flip)])))
                     .collect();

@@ -21,6 +21,13 @@ pub(crate) struct Criterion {
     pub maximise: bool,
 }
 
+impl Criterion {
+    /// XOR with this makes smaller better.
+    pub(super) fn flip(self) -> u64 {
+        if self.maximise { u64::MAX } else { 0 }
+    }
+}
+
 /// Parts of a table whose rows are never compared with another part's.
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Partition {

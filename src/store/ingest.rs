@@ -4,11 +4,11 @@ use super::build::{Staged, write_base};
 use super::manifest::{ColumnEntry, MAGIC, MANIFEST, Manifest, generation_of};
 use super::transaction::{Transaction, is_own, unsure};
 use crate::files::Files;
+use crate::files::on_one_device;
 use crate::input::Source;
 use crate::runtime::Context;
 use crate::value::Schema;
 use crate::{Error, ErrorKind, Result};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// Writes the store at `path`, with the columns named by `min` and `max` presorted, or else all.
@@ -97,10 +97,9 @@ fn create(
 /// An empty directory is replaced by a rename, which would fail on a mount point, and would leave
 /// the user's shell in a directory that is gone.
 fn refuse_if_in_use(path: &Path, target: &Path) -> Result<()> {
-    let device = |path: &Path| path.metadata().map(|metadata| metadata.dev()).ok();
     let what = if std::env::current_dir().is_ok_and(|current| current == target) {
         "the current directory"
-    } else if target.exists() && device(target) != device(&parent(target)) {
+    } else if target.exists() && !on_one_device(target, &parent(target)) {
         "a mount point"
     } else {
         return Ok(());

@@ -3,6 +3,7 @@
 use super::manifest::{ColumnEntry, Section, Segment, StoredColumn, extent};
 use super::{Manifest, Snapshot};
 use crate::files::{Files, Pages};
+use crate::runtime::pieces;
 use crate::value::{Column, ColumnType, Extent};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -81,8 +82,7 @@ impl<'a> Reader<'a> {
 impl<'a> SegmentReader<'a> {
     /// The segment's rows, cut into ranges.
     pub(crate) fn pieces(&self, step: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-        let rows = self.rows;
-        (0..rows).step_by(step).map(move |start| start..rows.min(start + step))
+        pieces(0..self.rows, step)
     }
 
     /// Where each band of the base ends.

@@ -1,7 +1,7 @@
 //! The points, sorted once in each dimension, and their projections on a subspace.
 
 use crate::Result;
-use crate::kernel::Points;
+use crate::kernel::{Points, set_bits};
 use crate::runtime::Context;
 use std::cmp::Ordering;
 
@@ -84,5 +84,5 @@ impl<'a> Table<'a> {
 
 /// The dimensions of a subspace, ascending.
 pub(super) fn dimensions_of(subspace: u32) -> Vec<usize> {
-    (0..u32::BITS as usize).filter(|dimension| subspace >> dimension & 1 != 0).collect()
+    set_bits([subspace.into()]).map(|dimension| dimension as usize).collect()
 }

@@ -6,8 +6,8 @@
 use super::build::Candidates;
 use crate::Result;
 use crate::baselines::presort::{self, Presort};
-use crate::baselines::spool::Spool;
 use crate::baselines::window::{Window, dominators};
+use crate::files::Spool;
 use crate::groups::Graph;
 use crate::runtime::Context;
 use crate::subsets::{Flow, Halt, Visit, finished};
@@ -16,7 +16,7 @@ use crate::subsets::{Flow, Halt, Visit, finished};
 pub(super) fn scan(table: Presort, size: usize) -> Result<Candidates> {
     let (context, dimensions) = (&table.context.clone(), table.dimensions);
     let width = presort::width(dimensions);
-    let mut file = Spool::new(width, context.memory / 4, context);
+    let mut file = Spool::new(width, context.memory / 4, &context.files);
     let mut pruners = Window::new(dimensions);
     let (mut candidates, mut numbers) = (Candidates::default(), foldhash::HashMap::default());
     let (mut units, mut parents) = (Vec::<Vec<u64>>::new(), Vec::new());
@@ -76,7 +76,7 @@ struct Unfinished {
 /// Joins each row, in sorted order, to the unfinished groups that hold its dominators. Joining its
 /// unit to any other gives a group that is also made this way.
 pub(super) fn list(graph: &Graph, order: &[u32], context: &Context, visit: &mut Visit<'_>) -> Flow {
-    let spool = |size| Spool::new(size, context.memory / 4 / graph.size, context);
+    let spool = |size| Spool::new(size, context.memory / 4 / graph.size, &context.files);
     let mut by_size: Vec<Unfinished> = (1..graph.size)
         .map(|size| Unfinished { skyline_only: spool(size), mixed: spool(size) })
         .collect();

@@ -5,10 +5,10 @@
 //! before it came are read again, so any two rows that stay meet exactly once. That makes the counts
 //! of a band exact: a row in the band has all its dominators in it, and any other has enough there.
 
-use super::{Answer, window_rows};
+use super::{Answer, overflow_spool, window_rows};
 use crate::Result;
-use crate::baselines::spool::Spool;
 use crate::baselines::window::Window;
+use crate::files::Spool;
 use crate::kernel::Strip;
 use crate::runtime::Context;
 
@@ -76,7 +76,7 @@ impl Bnl {
             band,
             window: Window::new(dimensions),
             capacity: window_rows(Window::<Entry>::row_bytes(dimensions), context),
-            overflow: Spool::overflow(dimensions + 2, context),
+            overflow: overflow_spool(dimensions + 2, context),
             overflowed: 0,
             oldest: 0,
             answer: Answer::default(),
@@ -129,7 +129,7 @@ impl Bnl {
     pub(super) fn finish(mut self) -> Result<Answer> {
         let (width, mut read) = (self.dimensions + 2, 0);
         while read < self.overflowed {
-            let next = Spool::overflow(width, &self.context);
+            let next = overflow_spool(width, &self.context);
             std::mem::replace(&mut self.overflow, next).scan(|block| {
                 self.context.progress("comparing", read, self.overflowed)?;
                 block.chunks_exact(width).try_for_each(|record| {

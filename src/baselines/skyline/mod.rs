@@ -4,6 +4,7 @@ pub(super) mod bnl;
 mod sfs;
 
 use super::presort::Presort;
+use crate::files::Spool;
 use crate::kernel::{Keep, Strip};
 use crate::runtime::{Context, into_inner, lock};
 use crate::{Error, Result};
@@ -73,6 +74,11 @@ impl Run {
 /// The rows that a window may hold. It gets a quarter of the memory, and the answer gets half.
 fn window_rows(row_bytes: usize, context: &Context) -> usize {
     (context.memory / 4 / row_bytes).max(1)
+}
+
+/// A list for the rows that a full window turns away.
+fn overflow_spool(width: usize, context: &Context) -> Spool<u64> {
+    Spool::new(width, context.memory / 16, &context.files)
 }
 
 /// The ids and levels of the rows that are known to stay.

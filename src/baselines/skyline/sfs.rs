@@ -4,12 +4,12 @@
 //! kept before it. When the window is full, the rows that pass it overflow to a file with their level
 //! so far, and the next pass takes them up with an empty window.
 
-use super::{Answer, window_rows};
+use super::{Answer, overflow_spool, window_rows};
 use crate::Result;
 use crate::baselines::layers::Layers;
 use crate::baselines::presort::Presort;
-use crate::baselines::spool::Spool;
 use crate::baselines::window::Window;
+use crate::files::Spool;
 use crate::runtime::Context;
 
 /// The rows kept in this pass. Levels count from zero here, layers too.
@@ -86,11 +86,11 @@ impl Pass<'_> {
 pub(super) fn run(table: Presort, filter: Filter) -> Result<Answer> {
     let (context, width) = (&table.context.clone(), table.dimensions + 2);
     let room = window_rows(Window::<()>::row_bytes(table.dimensions), context);
-    let overflow = Spool::overflow(width, context);
+    let overflow = overflow_spool(width, context);
     let mut pass = Pass { context, filter, room, overflow, answer: Answer::default() };
     table.scan_rows(|point, id| pass.take(point, id, 0))?;
     while pass.overflow.len() > 0 {
-        let input = std::mem::replace(&mut pass.overflow, Spool::overflow(width, context));
+        let input = std::mem::replace(&mut pass.overflow, overflow_spool(width, context));
         pass.filter.clear();
         pass.room = room;
         let mut done = 0;

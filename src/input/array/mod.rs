@@ -8,7 +8,7 @@ pub use strided::Element;
 
 use super::source::typed_schema;
 use super::{Pass, Request, Source, Visitor};
-use crate::runtime::{Context, lock};
+use crate::runtime::{Context, lock, pieces};
 use crate::value::{Batch, Column, ColumnType, Field, Schema};
 use crate::{Error, Result};
 use std::fmt;
@@ -166,8 +166,7 @@ impl Source for Arrays {
     fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
         let (done, total) = (AtomicU64::new(0), self.rows as u64);
         let used = Mutex::new(Vec::<Batch>::new());
-        let step = Batch::rows_for(8 * request.columns.len());
-        let parts = (0..self.rows).step_by(step).map(|start| start..self.rows.min(start + step));
+        let parts = pieces(0..self.rows, Batch::rows_for(8 * request.columns.len()));
         context.map_each(request.arrange(parts), |rows| {
             let mut batch = lock(&used).pop().unwrap_or_default();
             batch.columns = self.read(once(rows.clone()), request.columns, batch.take_buffers());

@@ -3,7 +3,7 @@
 use super::{Deliver, Types, kind_of};
 use crate::files::{TempFile, write_column};
 use crate::input::{Pass, Request, Source, Visitor};
-use crate::runtime::{Context, lock};
+use crate::runtime::{Context, lock, pieces};
 use crate::value::{Batch, Column, ColumnType, Schema, key};
 use crate::{Error, Result};
 use arrow_array::{RecordBatch, RecordBatchReader};
@@ -91,10 +91,9 @@ impl Table {
                 self.rows
             )));
         }
-        let step = Batch::rows_for(8 * batch.num_columns());
-        for start in (0..batch.num_rows()).step_by(step) {
-            let rows = step.min(batch.num_rows() - start);
-            let place = keep(&self.types, batch.slice(start, rows))?;
+        for piece in pieces(0..batch.num_rows(), Batch::rows_for(8 * batch.num_columns())) {
+            let rows = piece.len();
+            let place = keep(&self.types, batch.slice(piece.start, rows))?;
             self.slices.push(Slice { rows_before: self.rows, rows, place });
             self.rows += rows as u64;
         }

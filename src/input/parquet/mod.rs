@@ -12,7 +12,7 @@ use super::arrow::{Deliver, Types};
 use super::origin::Origin;
 use super::{Pass, Request, Source, Visitor};
 use crate::Result;
-use crate::runtime::Context;
+use crate::runtime::{Context, pieces};
 use crate::value::{Batch, Column, Schema};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
@@ -55,7 +55,7 @@ impl ParquetFile {
         let cut = |group| {
             let rows = self.footer.group_rows(group);
             let step = rows.div_ceil(rows.div_ceil(longest).max(1)).max(1);
-            (0..rows).step_by(step).map(move |at| Part { group, rows: at..rows.min(at + step) })
+            pieces(0..rows, step).map(move |rows| Part { group, rows })
         };
         (0..self.footer.groups()).flat_map(cut).collect()
     }

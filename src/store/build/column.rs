@@ -22,6 +22,9 @@ pub(super) fn section(
     Ok(Section { file, start, length: writer.position() - start })
 }
 
+/// What a waiting section keeps in memory.
+const SPOOL_BYTES: usize = 1 << 20;
+
 /// Keys or text go straight to the file. The smaller sections wait their turn in spools.
 pub(super) struct ColumnWriter<'a> {
     writer: &'a mut CheckedWriter,
@@ -31,8 +34,8 @@ pub(super) struct ColumnWriter<'a> {
     is_base: bool,
     tally: Tally,
     /// The codes, or the ends of the texts.
-    second: Spool<'a>,
-    missing: Spool<'a>,
+    second: Spool<u8>,
+    missing: Spool<u8>,
     /// Missing flags that do not fill a byte yet.
     flags: Vec<bool>,
     coder: Option<Coder<'a>>,
@@ -59,8 +62,8 @@ impl<'a> ColumnWriter<'a> {
             kind,
             is_base: band_ends.is_some(),
             tally: Tally::new(kind, band_ends.unwrap_or_default()),
-            second: Spool::new(&context.files),
-            missing: Spool::new(&context.files),
+            second: Spool::new(1, SPOOL_BYTES, &context.files),
+            missing: Spool::new(1, SPOOL_BYTES, &context.files),
             flags: Vec::new(),
             coder: None,
         })
@@ -81,11 +84,11 @@ impl<'a> ColumnWriter<'a> {
         if self.kind == ColumnType::Text {
             let before = self.writer.position() - self.start;
             let ends: Vec<u64> = values.keys().iter().map(|end| before + end).collect();
-            self.second.write(bytemuck::cast_slice(&ends))?;
+            self.second.push(&[bytemuck::cast_slice(&ends)])?;
             return self.writer.write(values.joined_text().as_bytes());
         }
         if let Some(coder) = &mut self.coder {
-            self.second.write(&coder.encode(values))?;
+            self.second.push(&[&coder.encode(values)])?;
         }
         let zeroed: Option<Vec<u64>> = values
             .missing()
@@ -96,7 +99,7 @@ impl<'a> ColumnWriter<'a> {
     fn pack_flags(&mut self, flags: usize) -> Result<()> {
         let byte =
             |flags: &[bool]| flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag));
-        self.missing.write(&self.flags[..flags].chunks(8).map(byte).collect::<Vec<u8>>())?;
+        self.missing.push(&[&self.flags[..flags].chunks(8).map(byte).collect::<Vec<u8>>()])?;
         self.flags.drain(..flags);
         Ok(())
     }
@@ -106,8 +109,8 @@ impl<'a> ColumnWriter<'a> {
         self.pack_flags(self.flags.len())?;
         let Self { writer, file, start, kind, .. } = self;
         let first = Section { file, start, length: writer.position() - start };
-        let mut drain = |spool: Spool<'_>| {
-            section(writer, file, |writer| spool.drain(|bytes| writer.write(bytes)))
+        let mut drain = |spool: Spool<u8>| {
+            section(writer, file, |writer| spool.scan(|bytes| writer.write(bytes)))
         };
         let (summary, bounds) = self.tally.finish();
         let second = drain(self.second)?;
