@@ -3,10 +3,15 @@
 
   scripts/race.py --scale 0.01
   scripts/race.py --only ingest,store --keep
+  scripts/race.py --only 'lineitem-*' --keep --work-dir /mnt/races --binary old/skysift
 
-skysift is timed as a whole process, warm, writing to /dev/null. Peers are not charged for loading,
-and their answers must agree with ours. Results gather in the work directory, in races.md. It exits
-with 1 if a race could not be run or the answers differ; a missed target is only reported.
+skysift is timed as a whole process, writing to /dev/null, and warm unless a line says cold. Peers
+are not charged for loading, and their answers must agree with ours. Results gather in the work
+directory, in races.md. It exits with 1 if a race could not be run or the answers differ; a missed
+target is only reported.
+
+A kept store is reused, whichever build made it. `ingest`, `lineitem-ingest` and `wide-ingest` make
+theirs anew. A run without --keep deletes all that was kept.
 """
 
 import argparse
@@ -37,7 +42,8 @@ def parse_arguments() -> argparse.Namespace:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("--only", type=names_among(RACES), help=f"some of: {', '.join(RACES)}")
+    add("--only", type=names_among(RACES), help=f"some of, or patterns for: {', '.join(RACES)}")
+    add("--binary", type=Path, metavar="FILE", help="race this build of skysift instead")
     add("--scale", type=positive, default=1.0, help="a share of the rows; targets are set for 1")
     add(
         "--time-limit",
@@ -98,7 +104,7 @@ def main() -> int:
     options = parse_arguments()
     names = [name for name in RACES if name in (options.only or RACES)]
     directory = options.work_dir or ROOT / "results" / "race"
-    space = Workspace(directory, Binaries(options.binary_dir), options.keep)
+    space = Workspace(directory, Binaries(options.binary_dir, options.binary), options.keep)
     saved = directory / ("races.json" if options.scale == 1 else f"races-{options.scale:g}.json")
     try:
         needed = int(disk_needed(names, options.keep) * options.scale)

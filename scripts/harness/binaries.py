@@ -11,14 +11,21 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 class Binaries:
-    """skysift and its generator, from `directory` or else from a release build."""
+    """skysift and its generator, from `directory` or else from a release build.
 
-    def __init__(self, directory: Path | None) -> None:
+    `skysift` names another build of that program, such as an earlier release.
+    """
+
+    def __init__(self, directory: Path | None, skysift: Path | None = None) -> None:
         self._directory = directory
         if directory is None:
             programs = _cargo("build", "--release", "--bins")
         else:
             programs = {name: directory.resolve() / name for name in ("skysift", "skysift-gen")}
+        if skysift is not None:
+            if not skysift.is_file():
+                raise BenchmarkError(f"{skysift} is missing; --binary names a build of skysift")
+            programs["skysift"] = skysift.resolve()
         for path in programs.values():
             if not path.is_file():
                 raise BenchmarkError(f"{path} is missing; build it, or leave out --binary-dir")

@@ -1,6 +1,7 @@
 """What the scripts' command lines have in common."""
 
 import argparse
+import fnmatch
 import math
 import sys
 from collections.abc import Callable, Collection
@@ -10,13 +11,16 @@ from harness.process import BenchmarkError
 
 
 def names_among(known: Collection[str]) -> Callable[[str], list[str]]:
-    """An argument type for a list of names with commas between them."""
+    """An argument type for a list of names, or patterns like `cube*`, with commas between them."""
 
     def parse(text: str) -> list[str]:
-        for name in text.split(","):
-            if name not in known:
-                raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(known)}")
-        return text.split(",")
+        names = []
+        for pattern in text.split(","):
+            matching = fnmatch.filter(known, pattern)
+            if not matching:
+                raise argparse.ArgumentTypeError(f"{pattern!r} is not one of {', '.join(known)}")
+            names += matching
+        return names
 
     return parse
 

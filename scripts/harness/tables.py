@@ -46,6 +46,21 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Lineitem:
+    """TPC-H's lineitem as Parquet, from tpchgen-cli. It has about 6 million rows a scale factor."""
+
+    scale_factor: float
+
+    @property
+    def name(self) -> str:
+        return f"lineitem-{self.scale_factor:g}.parquet"
+
+    @property
+    def values(self) -> int:
+        return int(self.scale_factor * 6_000_000) * 16
+
+
+@dataclass(frozen=True)
 class UserTable:
     """A file that the user names. It is only ever read."""
 
@@ -65,13 +80,17 @@ class UserTable:
 class Store:
     """A table ingested for minimising the columns `minimised`, or by default if there are none."""
 
-    source: Table | UserTable
+    source: Table | Lineitem | UserTable
     minimised: str = ""
 
     @property
     def name(self) -> str:
         presorted = f"min{digest([self.minimised])[:6]}" if self.minimised else "default"
         return f"{self.source.name}.{presorted}.store"
+
+
+#: Whatever a query can be put to.
+Dataset = Table | Lineitem | UserTable | Store
 
 
 def min_only(table: Table) -> Store:

@@ -2,12 +2,13 @@
 
 import argparse
 import shutil
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 from harness.binaries import Binaries
 from harness.process import BenchmarkError, Run, run
-from harness.tables import Store, Table, UserTable
+from harness.tables import Dataset, Lineitem, Store, UserTable
 from harness.text import say, size
 
 
@@ -40,7 +41,7 @@ class Workspace:
                 f"{remedy}, or choose another --work-dir"
             )
 
-    def path(self, wanted: Table | UserTable | Store) -> Path:
+    def path(self, wanted: Dataset) -> Path:
         """Where a table or a store is, once it has been made."""
         if isinstance(wanted, UserTable):
             return wanted.path
@@ -50,8 +51,21 @@ class Workspace:
                 self.ingest(wanted)
         elif not path.exists():
             say(f"generating {wanted.name}")
-            run([self.binaries.generator, "-o", path, *wanted.flags()]).checked()
+            if isinstance(wanted, Lineitem):
+                self._generate_lineitem(wanted, path)
+            else:
+                run([self.binaries.generator, "-o", path, *wanted.flags()]).checked()
         return path
+
+    def _generate_lineitem(self, table: Lineitem, path: Path) -> None:
+        # pip puts it beside Python, in an environment that need not be active.
+        program = shutil.which("tpchgen-cli", path=Path(sys.executable).parent)
+        program = program or shutil.which("tpchgen-cli")
+        if program is None:
+            raise BenchmarkError("tpchgen-cli is missing; pip install -r scripts/requirements.txt")
+        flags = [f"--scale-factor={table.scale_factor:g}", f"--output-dir={self.scratch}"]
+        run([program, "parquet", "--tables=lineitem", *flags]).checked()
+        shutil.move(self.scratch / "lineitem.parquet", path)
 
     def ingest(self, store: Store) -> Run:
         """Makes a store anew, within the default 1 GiB."""
@@ -62,7 +76,7 @@ class Workspace:
         command: list[str | Path] = [self.binaries.skysift, "ingest", source, "-o", path]
         return run([*command, "--memory=1GiB", *presorted], watch_memory=True).checked()
 
-    def retain(self, wanted: Iterable[Table | UserTable | Store]) -> None:
+    def retain(self, wanted: Iterable[Dataset]) -> None:
         """Removes the other tables and stores, unless the user asked to keep them."""
         self.clear_scratch()
         names = {each.name for each in wanted}

@@ -1,6 +1,7 @@
 """What every race is given: tables at the chosen scale, and ways to time skysift and its peers."""
 
 import json
+import os
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.process import BenchmarkError, Command, Run, median, run
-from harness.tables import Store, Table, first_columns
+from harness.tables import Dataset, Lineitem, Table, first_columns
 from harness.workspace import Workspace
 from races.lines import Time
 
@@ -47,6 +48,22 @@ def warm(
     return median(run(command, environment=environment).checked() for _ in range(count))
 
 
+def cold(query: Command) -> Run:
+    """The median of three runs from the disk, or one if it was very long.
+
+    The time is the query's own, from `--stats`, so that emptying the page cache is no part of it.
+    """
+
+    def once() -> Run:
+        measured = run([*query, "--cold"]).checked()
+        return replace(measured, seconds=measured.stats["total_ms"] / 1e3)
+
+    # Pages that are not yet written cannot be evicted.
+    os.sync()
+    first = once()
+    return first if first.seconds > 3 * REPEATING_SECONDS else median([first, once(), once()])
+
+
 @dataclass(frozen=True)
 class Arena:
     workspace: Workspace
@@ -59,12 +76,16 @@ class Arena:
     def table(self, full: Table) -> Table:
         return replace(full, rows=self.rows(full.rows))
 
-    def command(self, name: str, on: Table | Store | Path, *arguments: str | Path) -> Command:
+    def lineitem(self) -> Lineitem:
+        """At full scale it has 30 million rows."""
+        return Lineitem(max(5 * self.scale, 0.001))
+
+    def command(self, name: str, on: Dataset | Path, *arguments: str | Path) -> Command:
         path = on if isinstance(on, Path) else self.workspace.path(on)
         temporary = ["--temp-dir", str(self.workspace.scratch)]
         return [self.workspace.binaries.skysift, name, path, *arguments, *temporary]
 
-    def query(self, name: str, on: Table | Store | Path, *arguments: str) -> Command:
+    def query(self, name: str, on: Dataset | Path, *arguments: str) -> Command:
         return self.command(name, on, *arguments, "--stats")
 
     def peer(

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from harness.tables import Store, Table, disk_for
-from races import arrays, combos, cube, files, scaling, store
+from harness.tables import Dataset, Lineitem, Store, Table, disk_for
+from races import arrays, combos, cube, files, scaling, store, store_ingest, store_queries
 from races.arena import Arena
 from races.lines import Line
-from races.store import BIG
+from races.store import BIG, WIDE
 
 
 @dataclass(frozen=True)
@@ -19,20 +19,31 @@ class Race:
     disk: int = 4 * 10**9
     shares_table: bool = False
     shares_store: bool = False
+    shares_lineitem: bool = False
+    shares_wide: bool = False
 
-    def shared(self, arena: Arena) -> list[Table | Store]:
+    def shared(self, arena: Arena) -> list[Dataset]:
         table = arena.table(BIG)
-        wanted: dict[Table | Store, bool] = {
+        wanted: dict[Dataset, bool] = {
             table: self.shares_table,
             Store(table): self.shares_store,
+            arena.lineitem(): self.shares_lineitem,
+            Store(arena.lineitem()): self.shares_lineitem,
+            arena.table(WIDE): self.shares_wide,
+            Store(arena.table(WIDE)): self.shares_wide,
         }
         return [each for each, is_shared in wanted.items() if is_shared]
 
 
 TO_INGEST = disk_for(BIG.values, "parquet", "store", "spill")
 TO_COMPACT = disk_for(BIG.values, "store", "store", "spill")
+FOR_LINEITEM = disk_for(Lineitem(5).values, "parquet", "store", "spill")
+FOR_WIDE = disk_for(WIDE.values, "parquet", "store", "spill")
 
 on_the_store = partial(Race, disk=TO_INGEST, shares_store=True)
+on_the_store_and_table = partial(on_the_store, shares_table=True)
+on_lineitem = partial(Race, disk=FOR_LINEITEM, shares_lineitem=True)
+on_the_wide_store = partial(Race, disk=FOR_WIDE, shares_wide=True)
 
 RACES = {
     "parquet-8": Race(partial(files.against_moocore, full=Table(10**6, 8), target=25)),
@@ -54,8 +65,24 @@ RACES = {
     "team": Race(combos.team),
     "parts": Race(combos.parts),
     "python": Race(arrays.is_skyline),
+    "many-columns": Race(store_ingest.many_columns),
+    "lineitem-ingest": on_lineitem(store_ingest.lineitem),
+    **{
+        f"lineitem-{name}": on_lineitem(partial(store_queries.on_lineitem, question=question))
+        for name, question in store_queries.LINEITEM.items()
+    },
+    "wide-ingest": on_the_wide_store(store_ingest.wide),
+    "wide-reads": on_the_wide_store(store_queries.wide),
     "min-only": Race(store.scan_depth, TO_INGEST, shares_table=True),
-    "ingest": Race(store.ingest, TO_INGEST, shares_table=True),
+    "ingest": Race(store_ingest.uniform, TO_INGEST, shares_table=True),
+    **{
+        f"uniform-{name}": on_the_store_and_table(
+            partial(store_queries.on_uniform, question=question)
+        )
+        for name, question in store_queries.UNIFORM.items()
+    },
+    "uniform-reads": on_the_store(store_queries.default_query),
+    "uniform-why": on_the_store(store_queries.why),
     "store": on_the_store(store.against_pareto_front),
     "group-sizes": on_the_store(store.group_sizes),
     "listing": on_the_store(store.listing),
@@ -69,7 +96,13 @@ RACES = {
 
 
 def disk_needed(names: list[str], keep: bool) -> int:
-    """At full scale. If files are kept, the min-only store and its table stay beside the rest."""
+    """At full scale. If files are kept, those of the earlier races stay beside the big store."""
     is_doubled = keep and "min-only" in names and len(names) > 1
     kept = disk_for(BIG.values, "parquet", "store") if is_doubled else 0
-    return kept + max(RACES[name].disk for name in names)
+    races = [RACES[name] for name in names]
+    if keep and any(race.disk > FOR_WIDE for race in races):
+        if any(race.shares_lineitem for race in races):
+            kept += disk_for(Lineitem(5).values, "parquet", "store")
+        if any(race.shares_wide for race in races):
+            kept += disk_for(WIDE.values, "parquet", "store")
+    return kept + max(race.disk for race in races)

@@ -1,4 +1,4 @@
-"""Making the big store, and the main queries on it."""
+"""The main queries on the big store."""
 
 import json
 import os
@@ -6,17 +6,15 @@ import shutil
 from collections.abc import Iterator
 
 from harness import formulas
-from harness.machine import cores
 from harness.process import Command, run
 from harness.tables import Store, Table, min_only
 from harness.text import duration, number, size
-from harness.workspace import disk_used
 from races.arena import Arena, agree, answer, label, minimise, row_numbers, took, warm
 from races.lines import Line, Time, faster, verdict, within
 
 BIG = Table(10**8, 10)
+WIDE = Table(10**7, 50)
 PAPER_ROW_BYTES = 96
-INGEST_MEMORY = (1024 + 128) << 20
 
 
 def skyline(arena: Arena, full: Table = BIG) -> Command:
@@ -26,22 +24,6 @@ def skyline(arena: Arena, full: Table = BIG) -> Command:
 def groups(arena: Arena, k: int, *output: str, full: Table = BIG) -> Command:
     store = Store(arena.table(full))
     return arena.query("groups", store, f"-k{k}", *minimise(4), *(output or ["--count"]))
-
-
-def ingest(arena: Arena) -> Iterator[Line]:
-    table, space = arena.table(BIG), arena.workspace
-    source, target = space.path(table), space.scratch / "sorted.parquet"
-    peer = arena.ask("sort", cores(), space.scratch / "duckdb", source, "a1", target)
-    space.clear_scratch()
-    ours = space.ingest(Store(table))
-    info = json.loads(answer(arena.command("info", Store(table), "--format=jsonl")))
-    agree("DuckDB", info["rows"], peer["rows"])
-    work = f"Ingest from Parquet, {label(table)}, 1 GiB"
-    yield within(work, ours.seconds, "DuckDB sorting once", peer["seconds"], 2)
-    if peak := ours.peak_anonymous:
-        yield within("Its peak anonymous memory", peak, "1 GiB + 128 MiB", INGEST_MEMORY, 1, size)
-    stored = disk_used(space.path(Store(table)))
-    yield within("The store's size", stored, "8 bytes a value", 8 * table.values, 2, size)
 
 
 def against_pareto_front(arena: Arena) -> Iterator[Line]:
@@ -57,6 +39,8 @@ def against_pareto_front(arena: Arena) -> Iterator[Line]:
     ):
         against = f"pareto_front's skyline, all cores (one core: {one})"
         yield faster(work, took(warm(command)), against, best, target)
+    ids = took(warm([*skyline(arena), "--format=ids"]))
+    yield faster("The skyline's ids again", ids, "pareto_front on one core", one, 60)
 
 
 def group_sizes(arena: Arena) -> Iterator[Line]:
