@@ -1,5 +1,7 @@
 //! The one error type.
 
+use crate::message::{Message, file, message, option, switch};
+use std::panic::AssertUnwindSafe;
 use std::{fmt, io, path::Path};
 
 /// The result of anything that can fail in this crate.
@@ -30,11 +32,24 @@ pub enum ErrorKind {
 }
 
 /// A failure, with a message that gives the place, the cause and the remedy.
+///
+/// ```
+/// use skysift::{Query, Table};
+///
+/// let hotels = Table::open("examples/hotels.csv")?;
+/// let error = hotels.skyline(&Query::new().min(["hotel"])).unwrap_err();
+/// assert_eq!(error.message().column(), Some("hotel"));
+/// assert_eq!(error.message().line(), Some(2));
+/// assert_eq!(error.message().options()[0].name(), "order");
+/// # Ok::<(), skysift::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Message,
     io: Option<io::ErrorKind>,
+    /// It is only ever read, so a panic cannot leave it half changed.
+    source: Option<AssertUnwindSafe<Box<dyn std::error::Error + Send + Sync>>>,
 }
 
 impl Error {
@@ -48,47 +63,66 @@ impl Error {
         self.io
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), io: None }
+    /// The text, with the file, line, row, column and value at fault and the options that it names.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
+        Self { kind, message: message.into(), io: None, source: None }
     }
 
     /// The same error with more to say.
-    pub(crate) fn and(self, more: &str) -> Self {
-        Self { message: format!("{}; {more}", self.message), ..self }
+    pub(crate) fn and(self, more: impl Into<Message>) -> Self {
+        Self { message: message![self.message, "; ", more], ..self }
     }
 
-    pub(crate) fn usage(message: impl Into<String>) -> Self {
+    /// The same error, with the one behind it as its `source()`.
+    pub(crate) fn caused_by(self, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self { source: Some(AssertUnwindSafe(Box::new(source))), ..self }
+    }
+
+    pub(crate) fn usage(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Usage, message)
     }
 
-    pub(crate) fn input(message: impl Into<String>) -> Self {
+    pub(crate) fn input(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
-    pub(crate) fn limit(message: impl Into<String>) -> Self {
+    pub(crate) fn limit(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Limit, message)
     }
 
     pub(crate) fn damaged(path: &Path, what: impl fmt::Display) -> Self {
-        let remedy = "restore the store from a copy, or ingest it again with --force";
-        Self::new(ErrorKind::Damaged, format!("{} is damaged: {what}; {remedy}", path.display()))
+        let remedy = "restore the store from a copy, or ingest it again with";
+        let message = message![file(path), " is damaged: {what}; {remedy} ", switch("force")];
+        Self::new(ErrorKind::Damaged, message)
     }
 
     /// `action` completes "cannot ...", as in `Error::io("read", path, &error)`.
     pub(crate) fn io(action: &str, path: &Path, error: &io::Error) -> Self {
-        let remedy = match error.kind() {
-            io::ErrorKind::StorageFull => "; free some space, or choose another disk (--temp-dir)",
-            _ => "",
+        let mut message = message!["cannot {action} ", file(path), ": {error}"];
+        if error.kind() == io::ErrorKind::StorageFull {
+            let temp_dir = option("temp-dir");
+            message.push(message!["; free some space, or choose another disk (", temp_dir, ")"]);
+        }
+        let copy = match error.raw_os_error() {
+            Some(code) => io::Error::from_raw_os_error(code),
+            None => io::Error::new(error.kind(), error.to_string()),
         };
-        let message = format!("cannot {action} {}: {error}{remedy}", path.display());
-        Self { kind: ErrorKind::Io, message, io: Some(error.kind()) }
+        Self { io: Some(error.kind()), ..Self::new(ErrorKind::Io, message) }.caused_by(copy)
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        self.message.fmt(f)
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&*self.source.as_ref()?.0)
+    }
+}

@@ -59,6 +59,7 @@ pub mod fuzzing;
 mod groups;
 mod input;
 mod kernel;
+mod message;
 mod output;
 mod parse;
 mod query;
@@ -75,6 +76,7 @@ mod value;
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use input::{ReadOptions, array::ArrayColumn};
+pub use message::{Mention, Message, Notice, NoticeKind};
 pub use query::{
     ColumnInfo, ComboSearch, Combos, Count, Cube, Dominator, Explanation, Family, Groups, Ingest,
     Query, Report, Rows, Sets, Signature, Skyline, Store, StoreInfo, Subspace, Swap, Table,

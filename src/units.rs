@@ -41,6 +41,15 @@ pub(crate) fn counted(number: impl ToString, noun: &str) -> String {
     format!("{number} {noun}{plural}")
 }
 
+/// `a`, `a or b`, `a, b or c`.
+pub(crate) fn alternatives(choices: &[impl std::borrow::Borrow<str>]) -> String {
+    match choices {
+        [] => String::new(),
+        [only] => only.borrow().to_owned(),
+        [others @ .., last] => format!("{} or {}", others.join(", "), last.borrow()),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

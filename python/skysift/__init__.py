@@ -10,6 +10,7 @@ array([ True, False,  True])
 
 from . import _native
 from ._cube import Cube, Signature, cube
+from ._errors import SkysiftError
 from ._notices import SkysiftWarning
 from ._rows import Rows
 from ._sets import Combos, Family, Groups, combos, groups
@@ -28,6 +29,7 @@ __all__ = [
     "Groups",
     "Rows",
     "Signature",
+    "SkysiftError",
     "SkysiftWarning",
     "Store",
     "StoreInfo",

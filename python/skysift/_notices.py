@@ -5,16 +5,18 @@ import warnings
 from collections.abc import Iterable
 from types import FrameType
 
+from ._native import Notice
+
 
 class SkysiftWarning(UserWarning):
     """Something that is no error but should be known, such as how many rows were skipped."""
 
 
-def warn(notices: Iterable[str]) -> None:
+def warn(notices: Iterable[Notice]) -> None:
     """Issues each notice as a warning about the line that called into this package."""
     for notice in notices:
         frame: FrameType | None = sys._getframe()
         level = 1
         while frame is not None and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
-        warnings.warn(notice, SkysiftWarning, stacklevel=level)
+        warnings.warn(notice.text, SkysiftWarning, stacklevel=level)

@@ -146,15 +146,16 @@ class Candidates(ArrowFrame):
         self.positions = [starts[row >> OFFSET_BITS] + row for row in rows[ID].to_pylist()]
         super().__init__(_own_columns(rows, names))
 
-    def warn(self, notices: list[str]) -> None:
+    def warn(self, notices: list[_native.Notice]) -> None:
         # The engine has seen few of the rows that were skipped, if any.
-        notices = [notice for notice in notices if _SKIPPED not in notice]
+        notices = [notice for notice in notices if notice.kind != "RowsSkipped"]
         if self.skipped:
-            notices = [notice for notice in notices if notice != _NONE_PASS]
+            notices = [notice for notice in notices if notice.kind != "NoRowPasses"]
             rows = f"{self.skipped:,} {'row' if self.skipped == 1 else 'rows'}"
-            notices.insert(0, f'{rows} {_SKIPPED}; missing="worst" keeps such rows')
+            text = f'{rows} {_SKIPPED}; missing="worst" keeps such rows'
+            notices.insert(0, _native.Notice("RowsSkipped", text))
         elif self.total and not self.positions:
-            notices.insert(0, _NONE_PASS)
+            notices.insert(0, _native.Notice("NoRowPasses", _NONE_PASS))
         super().warn(notices)
 
     def outward(self, positions: list[int]) -> list[int]:

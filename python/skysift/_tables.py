@@ -51,7 +51,7 @@ class Source(ABC):
         """The lines of an answer, in the form that suits this kind of table."""
         return Rows(sheet)
 
-    def warn(self, notices: list[str]) -> None:
+    def warn(self, notices: list[_native.Notice]) -> None:
         """Passes on the notices of a query."""
         warn(notices)
 

@@ -1,6 +1,6 @@
 //! The answers that are asked further questions: groups, combos and cubes.
 
-use crate::errors::{Raise, notices};
+use crate::errors::{Notice, Raise, notices};
 use crate::runner::Runner;
 use crate::sheet::{Sheet, SheetWriter};
 use crate::table::Table;
@@ -115,8 +115,8 @@ impl Groups {
         sheet.finish()
     }
 
-    fn notices(&self) -> Vec<String> {
-        notices(&self.groups.report().notices)
+    fn notices(&self) -> Vec<Notice> {
+        notices(&self.groups.report().notice_details)
     }
 }
 
@@ -160,8 +160,8 @@ impl Combos {
         sheet.finish()
     }
 
-    fn notices(&self) -> Vec<String> {
-        notices(&self.combos.report().notices)
+    fn notices(&self) -> Vec<Notice> {
+        notices(&self.combos.report().notice_details)
     }
 }
 
@@ -224,7 +224,7 @@ impl Cube {
         self.cube.report().rows_total
     }
 
-    fn notices(&self) -> Vec<String> {
-        notices(&self.cube.report().notices)
+    fn notices(&self) -> Vec<Notice> {
+        notices(&self.cube.report().notice_details)
     }
 }

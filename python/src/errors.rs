@@ -1,24 +1,11 @@
-//! The library's errors as Python exceptions, and its messages in Python's terms.
+//! The library's errors as Python exceptions, and its notices as Python objects.
 
+use crate::wording::{keyword, word};
 use pyo3::exceptions::*;
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyType};
 use skysift::{Error, ErrorKind};
 use std::io;
-
-/// Flags with their values, and then flags alone, each with its spelling as a keyword argument.
-const SPELLINGS: [(&str, &str); 9] = [
-    ("--missing skip", "missing=\"skip\""),
-    ("--missing worst", "missing=\"worst\""),
-    ("--algorithm auto", "algorithm=\"auto\""),
-    ("--algorithm sfs or auto", "algorithm=\"sfs\" or \"auto\""),
-    ("--no-header", "header=False"),
-    ("--force", "force=True"),
-    ("--all ", "all=True "),
-    ("--rows", "positions="),
-    ("--type", "types="),
-];
-const KEYWORDS: &str = "algorithm band by date-order decimal delimiter encoding having layers max \
-                        memory min missing order select sheet take temp-dir threads where";
 
 pub trait Raise<T> {
     /// Turns a failure into the exception that Python users would expect.
@@ -27,47 +14,72 @@ pub trait Raise<T> {
 
 impl<T> Raise<T> for Result<T, Error> {
     fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| {
-            let message = reword(&error.to_string());
-            match (error.kind(), error.io_kind()) {
-                (_, Some(kind)) => io::Error::new(kind, message).into(),
-                (ErrorKind::Usage | ErrorKind::Input, _) => PyValueError::new_err(message),
-                (ErrorKind::Exists, _) => PyFileExistsError::new_err(message),
-                (ErrorKind::Locked, _) => PyBlockingIOError::new_err(message),
-                (ErrorKind::Limit, _) if message.contains("memory") => {
-                    PyMemoryError::new_err(message)
-                }
-                (ErrorKind::Limit, _) => PyValueError::new_err(message),
-                (ErrorKind::Cancelled, _) => PyKeyboardInterrupt::new_err(()),
-                _ => PyOSError::new_err(message),
-            }
+        self.map_err(|error| match error.kind() {
+            // This is no `SkysiftError`, or `except Exception` would swallow Ctrl-C.
+            ErrorKind::Cancelled => PyKeyboardInterrupt::new_err(()),
+            _ => Python::attach(|py| match exception(py, &error) {
+                Ok(exception) => PyErr::from_value(exception),
+                Err(failure) => failure,
+            }),
         })
     }
 }
 
-pub fn notices(notices: &[String]) -> Vec<String> {
-    notices.iter().map(|notice| reword(notice)).collect()
+/// A `SkysiftError` with the error's fields.
+fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
+    let message = error.message();
+    let mut options: Vec<String> = Vec::new();
+    for mention in message.options() {
+        let keyword = keyword(mention.name());
+        if !options.contains(&keyword) {
+            options.push(keyword);
+        }
+    }
+    let fields = PyDict::new(py);
+    fields.set_item("file", message.file().map(|path| path.as_os_str()))?;
+    fields.set_item("line", message.line())?;
+    fields.set_item("position", message.row().map(|number| number.saturating_sub(1)))?;
+    fields.set_item("column", message.column())?;
+    fields.set_item("value", message.value())?;
+    fields.set_item("options", options)?;
+    let arguments = (builtin_class(py, error), word(message));
+    py.import("skysift._errors")?.call_method("error", arguments, Some(&fields))
 }
 
-/// Names keyword arguments in place of flags, and a position in place of a row's number.
-fn reword(message: &str) -> String {
-    let mut text = with_position(message).unwrap_or_else(|| message.to_owned());
-    if let Some((before, _)) = text.split_once(" looks like --order '") {
-        return format!("{before} looks like order={{column: [\"low\", \"middle\", \"high\"]}}");
+/// The built-in class that the exception also belongs to.
+fn builtin_class<'py>(py: Python<'py>, error: &Error) -> Bound<'py, PyType> {
+    if let Some(kind) = error.io_kind() {
+        return PyErr::from(io::Error::from(kind)).get_type(py);
     }
-    for (flag, keyword) in SPELLINGS {
-        text = text.replace(flag, keyword);
+    let wants_memory = error.message().options().iter().any(|option| option.name() == "memory");
+    match error.kind() {
+        ErrorKind::Limit if wants_memory => py.get_type::<PyMemoryError>(),
+        ErrorKind::Usage | ErrorKind::Input | ErrorKind::Limit => py.get_type::<PyValueError>(),
+        ErrorKind::Exists => py.get_type::<PyFileExistsError>(),
+        ErrorKind::Locked => py.get_type::<PyBlockingIOError>(),
+        _ => py.get_type::<PyOSError>(),
     }
-    for flag in KEYWORDS.split(' ') {
-        text = text.replace(&format!("--{flag}"), &format!("{}=", flag.replace('-', "_")));
-    }
-    text
 }
 
-fn with_position(message: &str) -> Option<String> {
-    let (lead, rest) = [("row ", "position "), ("there is no row ", "there is no position ")]
-        .into_iter()
-        .find_map(|(prefix, lead)| Some((lead, message.strip_prefix(prefix)?)))?;
-    let (number, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit())?);
-    Some(format!("{lead}{}{rest}", number.parse::<u64>().ok()?.checked_sub(1)?))
+/// A notice in Python's terms. `kind` is the name of a variant of `NoticeKind`.
+#[pyclass(frozen, get_all, module = "skysift._native")]
+pub struct Notice {
+    kind: String,
+    text: String,
+}
+
+#[pymethods]
+impl Notice {
+    #[new]
+    fn new(kind: String, text: String) -> Self {
+        Self { kind, text }
+    }
+}
+
+pub fn notices(notices: &[skysift::Notice]) -> Vec<Notice> {
+    let convert = |notice: &skysift::Notice| Notice {
+        kind: format!("{:?}", notice.kind()),
+        text: word(notice.message()),
+    };
+    notices.iter().map(convert).collect()
 }

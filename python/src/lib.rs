@@ -12,6 +12,7 @@ mod sheet;
 mod store;
 mod table;
 mod values;
+mod wording;
 
 use pyo3::prelude::*;
 
@@ -21,6 +22,7 @@ mod _native {
     use crate::{
         answers::{Combos, Cube, Groups, Listing},
         arrow::Column,
+        errors::Notice,
         options::{Query, ReadOptions},
         runner::Runner,
         sheet::Sheet,

@@ -102,7 +102,7 @@ impl Store {
         fields.set_item("delta_rows", info.delta_rows)?;
         fields.set_item("bytes", info.bytes)?;
         fields.set_item("columns", columns?)?;
-        fields.set_item("notices", notices(&info.notices))?;
+        fields.set_item("notices", notices(&info.notice_details))?;
         Ok(fields)
     }
 }

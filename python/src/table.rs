@@ -3,7 +3,7 @@
 use crate::answers::{Combos, Cube, Groups, names_of};
 use crate::arrays::View;
 use crate::arrow::{Column, import_stream, invalid};
-use crate::errors::{Raise, notices};
+use crate::errors::{Notice, Raise, notices};
 use crate::options::{Query, ReadOptions, purpose};
 use crate::runner::Runner;
 use crate::sheet::{Sheet, SheetWriter};
@@ -112,7 +112,7 @@ impl Table {
         py: Python<'_>,
         query: &Query,
         level: Option<&str>,
-    ) -> PyResult<(Sheet, Vec<String>)> {
+    ) -> PyResult<(Sheet, Vec<Notice>)> {
         let front = self.front(py, query)?;
         let sheet = py.detach(|| {
             let more = Vec::from_iter(level.map(|name| (name, ColumnType::Integer)));
@@ -123,7 +123,7 @@ impl Table {
             }
             sheet.finish()
         })?;
-        Ok((sheet, notices(&front.report().notices)))
+        Ok((sheet, notices(&front.report().notice_details)))
     }
 
     /// A byte for each row, which is one if the row is in the skyline, and the notices.
@@ -131,14 +131,14 @@ impl Table {
         &self,
         py: Python<'py>,
         query: &Query,
-    ) -> PyResult<(Bound<'py, PyByteArray>, Vec<String>)> {
+    ) -> PyResult<(Bound<'py, PyByteArray>, Vec<Notice>)> {
         let front = self.front(py, query)?;
         let report = front.report();
         let mask = PyByteArray::new_with(py, report.rows_total as usize, |mask| {
             front.rows().numbers().iter().for_each(|&number| mask[number as usize - 1] = 1);
             Ok(())
         })?;
-        Ok((mask, notices(&report.notices)))
+        Ok((mask, notices(&report.notice_details)))
     }
 
     fn groups(&self, py: Python<'_>, query: &Query, k: usize) -> PyResult<Groups> {
@@ -196,7 +196,7 @@ impl Table {
         parts.set_item("shared", names_of(&why.shared))?;
         parts.set_item("swaps", Vec::from_iter(swaps))?;
         parts.set_item("sheet", sheet.finish()?)?;
-        parts.set_item("notices", notices(&why.report.notices))?;
+        parts.set_item("notices", notices(&why.report.notice_details))?;
         Ok(parts)
     }
 

@@ -6,12 +6,13 @@
 mod batch;
 
 pub use crate::input::array::Element;
+pub use crate::message::{Part, Setting};
 pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
 pub use batch::BatchBuilder;
 
 use crate::input::arrow;
 use crate::runtime::{Context, LEAST_MEMORY};
-use crate::{ArrayColumn, Resources, Result, Table, units};
+use crate::{ArrayColumn, Mention, Message, Resources, Result, Table, units};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::SchemaRef;
 use std::sync::Arc;
@@ -51,4 +52,19 @@ pub fn table_of_stream(
 /// Reads a memory budget such as `512MiB` as the command line does, unless it is too small.
 pub fn parse_memory(text: &str) -> Option<u64> {
     units::parse_size(text).filter(|&bytes| bytes >= LEAST_MEMORY)
+}
+
+/// The pieces of a message, for wording it in another language's terms.
+pub fn parts(message: &Message) -> &[Part] {
+    message.parts()
+}
+
+/// What a message says that an option is set to.
+pub fn setting(mention: &Mention) -> &Setting {
+    mention.setting()
+}
+
+/// `a`, `a or b`, `a, b or c`.
+pub fn alternatives(choices: &[String]) -> String {
+    units::alternatives(choices)
 }

@@ -6,7 +6,7 @@
 
 use super::arena::{Arena, EMPTY, Node};
 use super::classes::{Category, Class};
-use super::join::NARROW;
+use super::join::narrow;
 use crate::Result;
 use crate::runtime::Context;
 
@@ -42,7 +42,7 @@ pub(super) fn sweep(
         context.require_memory(
             arena.bytes() + 2 * steps * size_of::<Step>(),
             "the search for combos",
-            NARROW,
+            narrow,
         )?;
         let Class { parents, dominators, .. } = &classes[class as usize];
         let needed = parents.iter().fold(0, |needed, &parent| needed | bit(parent));

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::kernel::{Index, Points, Subspaces, set_bits};
+use crate::message::{message, option};
 use crate::runtime::Context;
 use std::cmp::Reverse;
 
@@ -77,7 +78,9 @@ impl Membership {
 
     fn empty(points: &Points, context: &Context) -> Result<Self> {
         let words = points.len() * Subspaces::words(points.dimensions());
-        context.require_memory(8 * words, "the cube", "use fewer criteria or a --where filter")?;
+        context.require_memory(8 * words, "the cube", || {
+            message!["use fewer criteria or a ", option("where"), " filter"]
+        })?;
         Ok(Self { dimensions: points.dimensions(), sets: vec![0; words] })
     }
 

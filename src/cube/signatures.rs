@@ -7,6 +7,7 @@
 use super::membership::{Membership, subspace_order};
 use crate::Result;
 use crate::kernel::{Points, Subspaces};
+use crate::message::{message, option};
 use crate::runtime::Context;
 use std::collections::BTreeMap;
 
@@ -60,11 +61,9 @@ pub(crate) fn signatures(
             group.iter().for_each(|&point| shared[point as usize].push(subspace));
             bytes += 8 * group.len();
         }
-        context.require_memory(
-            bytes,
-            "the signatures",
-            "use fewer criteria or a --where filter",
-        )?;
+        context.require_memory(bytes, "the signatures", || {
+            message!["use fewer criteria or a ", option("where"), " filter"]
+        })?;
     }
     let alone = (0..points.len()).map(|point| {
         let mut set = Subspaces(cube.of(point).0.to_vec());

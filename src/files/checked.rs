@@ -4,6 +4,7 @@
 //! the page's number, so a page from another file or another place fails too.
 
 use super::{Call, Files, PAGE};
+use crate::message::Message;
 use crate::{Error, ErrorKind, Result};
 use memmap2::{Advice, Mmap};
 use rustix::process::{Resource, getrlimit};
@@ -34,7 +35,7 @@ pub(crate) fn check_version(path: &Path, version: u32) -> Result<()> {
          upgrade to a newer skysift",
         path.display()
     );
-    Err(Error::new(ErrorKind::Version, message))
+    Err(Error::new(ErrorKind::Version, Message::from(message).in_file(path)))
 }
 
 /// What a reader must be told about a file to check it.

@@ -10,6 +10,7 @@
 //!
 //! A column is a header as it stands, whatever spaces or brackets it holds, or a name in quotes.
 
+use crate::message::{message, option};
 use crate::value::{Extent, Schema};
 use crate::{Error, Result};
 use std::cmp::Ordering;
@@ -94,7 +95,7 @@ impl Condition {
 
 /// Parses the argument of `--where`.
 pub(crate) fn parse(text: &str, schema: &Schema) -> Result<Condition> {
-    let mut parser = Parser { cursor: Cursor::new("--where", text), schema };
+    let mut parser = Parser { cursor: Cursor::new("where", text), schema };
     let condition = parser.condition(false, 0)?;
     parser.cursor.end("\"and\", \"or\" or the end")?;
     Ok(condition)
@@ -129,7 +130,8 @@ impl Parser<'_> {
 
     fn factor(&mut self, negated: bool, depth: usize) -> Result<Condition> {
         if depth > MAX_DEPTH {
-            let message = format!("--where nests more than {MAX_DEPTH} deep; use fewer brackets");
+            let message =
+                message![option("where"), " nests more than {MAX_DEPTH} deep; use fewer brackets"];
             return Err(Error::usage(message));
         }
         if let Some(column) = self.cursor.header(self.schema, starts_test) {
@@ -182,7 +184,8 @@ fn starts_test(mut rest: Cursor<'_>) -> bool {
 /// Reads the words and symbols of a condition. `--having` shares it.
 #[derive(Clone, Copy)]
 pub(crate) struct Cursor<'a> {
-    flag: &'a str,
+    /// The name of the option whose value this is.
+    option: &'static str,
     text: &'a str,
     rest: &'a str,
 }
@@ -192,8 +195,8 @@ fn ends_word(character: char) -> bool {
 }
 
 impl<'a> Cursor<'a> {
-    pub(crate) fn new(flag: &'a str, text: &'a str) -> Self {
-        Self { flag, text, rest: text.trim_start() }
+    pub(crate) fn new(option: &'static str, text: &'a str) -> Self {
+        Self { option, text, rest: text.trim_start() }
     }
 
     fn advance(&mut self, bytes: usize) {
@@ -224,7 +227,10 @@ impl<'a> Cursor<'a> {
             next if next.is_empty() => "the end".into(),
             next => format!("{next:?}"),
         };
-        Error::usage(format!("{}, character {place}: expected {what}, found {found}", self.flag))
+        Error::usage(message![
+            option(self.option),
+            ", character {place}: expected {what}, found {found}"
+        ])
     }
 
     fn comparison(&mut self) -> Option<Comparison> {

@@ -1,6 +1,7 @@
 //! A condition bound to column types, to test rows and to rule out whole ranges of them.
 
 use super::{Comparison, Condition};
+use crate::message::{message, option};
 use crate::value::decimal::{Decimal, Floor};
 use crate::value::{Column, ColumnType, Extent, Field, Value, key};
 use crate::{Error, Result};
@@ -121,7 +122,10 @@ fn compare_text(
     let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
     match levels {
         Some(levels) if !is_equality => {
-            let missing = || Error::usage(format!("{value:?} is not in the --order of {name:?}"));
+            let missing = || {
+                let message = message!["{value:?} is not in the ", option("order"), " of {name:?}"];
+                Error::usage(message.in_column(name).with_value(value))
+            };
             let place = levels.iter().position(|level| level == value).ok_or_else(missing)?;
             let accepted = levels
                 .iter()

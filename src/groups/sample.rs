@@ -25,7 +25,7 @@ pub(crate) fn sample(
 ) -> Result<Vec<Vec<u32>>> {
     let wanted = usize::try_from(total).map_or(wanted, |total| total.min(wanted));
     let bytes = wanted.saturating_mul(8 * graph.size + 128);
-    context.require_memory(bytes, "the sample", "ask for fewer groups")?;
+    context.require_memory(bytes, "the sample", || "ask for fewer groups")?;
     let mut random = Random::new(seed);
     let mut groups = BTreeSet::new();
     // Close to all of them, most draws would be repeats.

@@ -32,7 +32,7 @@ pub(crate) fn top(
             context.require_memory(
                 best.len() * (8 * graph.size + 64),
                 "the best groups",
-                "ask for fewer",
+                || "ask for fewer",
             )?;
         }
         let room = graph.size - places.len();

@@ -1,8 +1,9 @@
 //! Giving the columns of a typed source, such as Parquet, the types that a user asked for.
 
-use super::infer::{Reading, TWO_DATES, TWO_NUMBERS, excerpt, noun};
+use super::infer::{Reading, excerpt, noun, two_dates, two_numbers};
 use super::settings::Settings;
 use super::{Pass, Request, Source, Visitor};
+use crate::message::{Message, message, option};
 use crate::parse::{self, Amount, DateOrder, Mark, Spelling};
 use crate::runtime::Context;
 use crate::value::{Batch, Column, ColumnType, Field, Schema, Value};
@@ -43,9 +44,13 @@ impl Cast {
             let Some(kind) = self.targets[column] else { return Ok(values.clone()) };
             values.clone().widen(kind).or_else(|_| self.reread(values, kind)).map_err(
                 |(at, problem)| {
-                    let (place, text) =
-                        (self.locate(row(at), context), excerpt(&values.value(at).to_string()));
-                    Error::input(format!("{place}, column {}: {text:?} {problem}", column + 1))
+                    let place =
+                        self.locate(row(at), context).in_column(&self.schema().fields[column].name);
+                    let number = column + 1;
+                    let text = excerpt(&values.value(at).to_string());
+                    Error::input(
+                        message![place, ", column {number}: {text:?} ", problem].with_value(text),
+                    )
                 },
             )
         });
@@ -53,7 +58,7 @@ impl Cast {
     }
 
     /// Fails with the index of a value and what is wrong with it.
-    fn reread(&self, values: &Column, kind: ColumnType) -> Result<Column, (usize, String)> {
+    fn reread(&self, values: &Column, kind: ColumnType) -> Result<Column, (usize, Message)> {
         let mut column = Column::with_capacity(kind, values.len());
         for at in 0..values.len() {
             let (text, mark) = match values.value(at) {
@@ -78,12 +83,12 @@ impl Cast {
         spelling: &Spelling,
         kind: ColumnType,
         mark: Option<Mark>,
-    ) -> Result<u64, String> {
+    ) -> Result<u64, Message> {
         match spelling {
             Spelling::Number(number) if mark.is_none() => {
                 match (number.with_point, number.with_comma) {
                     (Some(Amount::Integer(_)), Some(Amount::Float(_))) | (None, _) => {
-                        Err(TWO_NUMBERS)
+                        Err(two_numbers())
                     }
                     _ => Ok(()),
                 }
@@ -91,13 +96,15 @@ impl Cast {
             Spelling::Moment(moment)
                 if self.order.is_none() && moment.days != [moment.days[0]; 3] =>
             {
-                Err(TWO_DATES)
+                Err(two_dates())
             }
             _ => Ok(()),
         }?;
         let (mark, order) = (mark.unwrap_or(Mark::Point), self.order.unwrap_or(DateOrder::Dmy));
         let key = Reading { kind, mark, order }.key(text, spelling);
-        key.ok_or_else(|| format!("is not {}; correct it, or choose another --type", noun(kind)))
+        key.ok_or_else(|| {
+            message!["is not ", noun(kind), "; correct it, or choose another ", option("type")]
+        })
     }
 }
 
@@ -137,7 +144,7 @@ impl Source for Cast {
         self.convert(columns, &self.source.fetch(rows, columns, context)?, |at| rows[at], context)
     }
 
-    fn locate(&self, row: u64, context: &Context) -> String {
+    fn locate(&self, row: u64, context: &Context) -> Message {
         self.source.locate(row, context)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::origin::Origin;
 use super::stream::{OriginReader, Packing, failure, unpacked};
+use crate::message::{file, message};
 use crate::runtime::Context;
 use crate::{Error, Result};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
@@ -72,7 +73,7 @@ impl Format {
 }
 
 pub(super) fn unreadable(name: &str, what: &str) -> Error {
-    Error::input(format!("{name} is {what}; save the table as CSV, TSV, Parquet or xlsx"))
+    Error::input(message![file(name), " is {what}; save the table as CSV, TSV, Parquet or xlsx"])
 }
 
 /// Leaves out white space, the escape of colour codes and the separators that some exports use.

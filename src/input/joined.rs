@@ -2,6 +2,7 @@
 
 use super::text::TextSource;
 use super::{Pass, Request, Source, Visitor};
+use crate::message::{self, Message, file, message, option};
 use crate::runtime::{Context, lock};
 use crate::value::{Batch, Column, ColumnType, Extent, Field, Schema};
 use crate::{Error, Result};
@@ -235,23 +236,27 @@ fn match_columns(first: (&str, &Schema), other: (&str, &Schema)) -> Result<Vec<u
 }
 
 /// The narrowest orderable type that holds what every member has shown, or why there is none.
-fn join(column: usize, fields: &[(&Member, &Field)]) -> Result<ColumnType, Option<String>> {
+fn join(column: usize, fields: &[(&Member, &Field)]) -> Result<ColumnType, Option<Message>> {
     let texts = || fields.iter().filter(|(_, field)| !field.kind.is_orderable());
     if let Some((member, field)) = texts().next() {
         let plain = || {
-            format!(
-                "{} holds text in column {:?}; pass --type to convert it",
-                member.name, field.name
-            )
+            let name = &field.name;
+            message![
+                file(&member.name),
+                " holds text in column {name:?}; pass ",
+                option("type"),
+                " to convert it"
+            ]
         };
         let why = texts().find_map(|(_, field)| field.why_text.clone());
         return Err(why.or_else(|| member.text().is_none().then(plain)));
     }
     let differ = |(a, in_a): (&Member, String), (b, in_b): (&Member, String)| {
         let (a, b, name) = (&a.name, &b.name, &fields[0].1.name);
-        format!(
-            "column {name:?} is {in_a} in {a} but {in_b} in {b}; convert one, or fix the type with --type"
-        )
+        message![
+            "column {name:?} is {in_a} in {a} but {in_b} in {b}; convert one, or fix the type with ",
+            option("type")
+        ]
     };
     let mut units = (fields.iter()).filter_map(|&(member, _)| {
         Some((member, format!("in {}", member.text()?.unit(member.columns[column])?)))
@@ -324,7 +329,9 @@ impl Source for Joined {
             if let Field { name, why_text: Some(why), .. } = &schema.fields[column]
                 && !matches!(kind, ColumnType::Text | ColumnType::Empty)
             {
-                context.notice(format!("column {name:?} is read as text: {why}"));
+                context.notice(
+                    message!["column {name:?} is read as text: ", why.clone()].in_column(name),
+                );
             }
         }
         let upset = scan.upset.into_inner() || self.kinds(request.columns) != scan.kinds;
@@ -342,7 +349,7 @@ impl Source for Joined {
         }
     }
 
-    fn locate(&self, row: u64, context: &Context) -> String {
+    fn locate(&self, row: u64, context: &Context) -> Message {
         let mut left = row;
         for member in &self.members {
             match member.count(context) {
@@ -350,6 +357,6 @@ impl Source for Joined {
                 _ => return member.source().locate(left, context),
             }
         }
-        format!("row {row}")
+        message::row(row)
     }
 }

@@ -1,6 +1,7 @@
 //! [`ReadOptions`] after they have been checked.
 
 use super::ReadOptions;
+use crate::message::{Message, message, option};
 use crate::parse::{DateOrder, Mark};
 use crate::value::{ColumnType, Schema};
 use crate::{Error, Result};
@@ -102,21 +103,24 @@ impl Settings {
     }
 }
 
-fn refusal(flag: &str, value: impl ToString, choices: &str) -> Error {
-    Error::usage(format!("{flag} cannot be {:?}; use {choices}", value.to_string()))
+fn refusal(what: impl Into<Message>, value: impl ToString, choices: &str) -> Error {
+    let value = value.to_string();
+    Error::usage(message![what, " cannot be {value:?}; use {choices}"].with_value(value))
 }
 
 fn delimiter(delimiter: char) -> Result<u8> {
     let usable = delimiter.is_ascii() && !matches!(delimiter, '"' | '\n' | '\r');
     let choices = "an ASCII character other than a quote or a line end";
-    usable.then_some(delimiter as u8).ok_or_else(|| refusal("--delimiter", delimiter, choices))
+    usable
+        .then_some(delimiter as u8)
+        .ok_or_else(|| refusal(option("delimiter"), delimiter, choices))
 }
 
 fn mark(mark: char) -> Result<Mark> {
     match mark {
         '.' => Ok(Mark::Point),
         ',' => Ok(Mark::Comma),
-        _ => Err(refusal("--decimal", mark, "a point or a comma")),
+        _ => Err(refusal(option("decimal"), mark, "a point or a comma")),
     }
 }
 
@@ -125,7 +129,7 @@ fn order(name: &str) -> Result<DateOrder> {
         "dmy" => Ok(DateOrder::Dmy),
         "mdy" => Ok(DateOrder::Mdy),
         "ymd" => Ok(DateOrder::Ymd),
-        _ => Err(refusal("--date-order", name, "dmy, mdy or ymd")),
+        _ => Err(refusal(option("date-order"), name, "dmy, mdy or ymd")),
     }
 }
 
@@ -145,7 +149,7 @@ fn encoding(label: &str) -> Result<&'static Encoding> {
     };
     let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
     let choices = "a name such as utf-8, utf-16, windows-1252, shift_jis or gbk";
-    find(label).or_else(|| find(alias)).ok_or_else(|| refusal("--encoding", label, choices))
+    find(label).or_else(|| find(alias)).ok_or_else(|| refusal(option("encoding"), label, choices))
 }
 
 fn kind(name: &str) -> Result<ColumnType> {
@@ -160,7 +164,7 @@ fn kind(name: &str) -> Result<ColumnType> {
         "timestamp" | "datetime" => ColumnType::Timestamp { nanos: false, utc: false },
         _ => {
             let choices = "text, integer, unsigned, float, boolean, date, time or timestamp";
-            return Err(refusal("the type in --type", name, choices));
+            return Err(refusal(message!["the type in ", option("type")], name, choices));
         }
     })
 }

@@ -1,6 +1,7 @@
 //! What every kind of input offers to the engine.
 
 use super::text::distinct_names;
+use crate::message::Message;
 use crate::runtime::Context;
 use crate::value::{Batch, Column, Extent, Field, MAX_COLUMNS, Schema};
 use crate::{Error, Result};
@@ -34,7 +35,7 @@ pub(crate) trait Source: Send + Sync {
     fn fetch(&self, rows: &[u64], columns: &[usize], context: &Context) -> Result<Vec<Column>>;
 
     /// Where a row is, for an error message: `hotels.csv, line 12`.
-    fn locate(&self, row: u64, context: &Context) -> String;
+    fn locate(&self, row: u64, context: &Context) -> Message;
 }
 
 /// Takes a batch, and returns the ascending indices of its rows that may be fetched later. That is

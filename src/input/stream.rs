@@ -1,6 +1,7 @@
 //! An input as a stream of UTF-8, decompressed and decoded as it is read.
 
 use super::origin::Origin;
+use crate::message::{file, message, option};
 use crate::runtime::Context;
 use crate::{Error, Result};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
@@ -60,7 +61,9 @@ impl Seek for OriginReader {
 /// The error behind a failed read: the origin's own, or else a decompressor's.
 pub(super) fn failure(name: &str, error: io::Error) -> Error {
     error.downcast().unwrap_or_else(|error| {
-        Error::input(format!("cannot decompress {name}: {error}; it is damaged or cut short"))
+        let message =
+            message!["cannot decompress ", file(name), ": {error}; it is damaged or cut short"];
+        Error::input(message).caused_by(error)
     })
 }
 
@@ -121,11 +124,13 @@ impl<'a> Stream<'a> {
             self.read(&mut unread, buffer.len() - keep, BUFFER)?;
             let encoding = *self.text.encoding.get_or_init(|| guess(&unread));
             if encoding != UTF_8 {
-                self.context.notice(format!(
-                    "{} is not UTF-8 and is read as {}; if that is wrong, pass --encoding",
-                    self.text.origin.name(),
-                    encoding.name()
-                ));
+                self.context.notice(message![
+                    file(self.text.origin.name()),
+                    " is not UTF-8 and is read as ",
+                    encoding.name(),
+                    "; if that is wrong, pass ",
+                    option("encoding")
+                ]);
             }
             self.decode(unread, encoding);
             ended = self.read(buffer, keep, len)?;

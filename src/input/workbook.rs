@@ -7,6 +7,7 @@ use super::origin::Origin;
 use super::settings::Settings;
 use super::stream::{OriginReader, Packing, Text};
 use super::text::TextSource;
+use crate::message::{file, message, option};
 use crate::parse::{self, Mark};
 use crate::runtime::Context;
 use crate::units::size;
@@ -51,7 +52,11 @@ pub(super) fn open(origin: &Origin, settings: &Settings, context: &Context) -> R
 }
 
 fn damaged(name: &str, error: impl Display, context: &Context) -> Error {
-    let message = format!("cannot read the workbook {name}: {error}; save it again as xlsx or CSV");
+    let message = message![
+        "cannot read the workbook ",
+        file(name),
+        ": {error}; save it again as xlsx or CSV"
+    ];
     context.check().err().unwrap_or_else(|| Error::input(message))
 }
 
@@ -79,7 +84,7 @@ fn check_size(name: &str, bytes: Bytes, context: &Context) -> Result<()> {
             path.ends_with(".xml") && (path.contains("workbook") || path.contains("sheet"));
         if path.ends_with("sharedstrings.xml") || path.ends_with("styles.xml") {
             let what = format!("the text and styles of {name}");
-            context.require_memory(declared as usize, &what, "save it as CSV")?;
+            context.require_memory(declared as usize, &what, || "save it as CSV")?;
         }
         // The declared size is only a claim.
         let unpacked = io::copy(&mut part.take(declared + 1), &mut io::sink());
@@ -114,10 +119,19 @@ fn choose_sheet(
         .collect();
     let chosen = (visible.iter().min_by_key(|sheet| std::cmp::Reverse(promise(book, sheet))))
         .ok_or_else(|| {
-            Error::input(format!("{name} has no visible sheet; pass --sheet with one of {all}"))
+            Error::input(message![
+                file(name),
+                " has no visible sheet; pass ",
+                option("sheet"),
+                " with one of {all}"
+            ])
         })?;
     if visible.len() > 1 {
-        context.notice(format!("{name} has the sheets {all}; reading {chosen:?}, or pass --sheet"));
+        context.notice(message![
+            file(name),
+            " has the sheets {all}; reading {chosen:?}, or pass ",
+            option("sheet")
+        ]);
     }
     Ok(chosen.clone())
 }

@@ -4,6 +4,7 @@ use super::sift::sift_in;
 use super::window::{FEW, earlier_dominators};
 use super::{Classes, Ids, Keep, Points, Rule, Sieve, Strip, sift};
 use crate::Result;
+use crate::message::{Message, message, option};
 use crate::runtime::{Context, lock, pieces};
 use std::sync::{Arc, Mutex};
 
@@ -175,7 +176,7 @@ impl<'a> Collector<'a> {
         let twins: usize = kept.ids.iter().map(|ids| ids.as_slice().len() - 1).sum();
         let kept_bytes = kept.len() * bytes_per_class(dimensions) + 8 * twins;
         // An eighth is left for new points, or merges would come ever more often.
-        self.context.require_memory(kept_bytes + kept_bytes / 8, "the candidate rows", NARROW)?;
+        self.context.require_memory(kept_bytes + kept_bytes / 8, "the candidate rows", narrow)?;
         let sieve = Arc::new(Sieve::new(kept, self.rule, sample, self.context)?);
         let mut waiting = lock(&self.waiting);
         (waiting.sieve, waiting.stale) = (Some(sieve), waiting.ids.len());
@@ -236,8 +237,14 @@ impl<'a> Collector<'a> {
     }
 }
 
-const NARROW: &str =
-    "use fewer criteria, a smaller k, band or number of layers, or a --where filter";
+/// How to need less memory.
+fn narrow() -> Message {
+    message![
+        "use fewer criteria, a smaller k, band or number of layers, or a ",
+        option("where"),
+        " filter"
+    ]
+}
 
 /// A merge holds a point's keys twice, its codes, its ids twice and a few indices.
 fn bytes_per_class(dimensions: usize) -> usize {

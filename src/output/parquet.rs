@@ -1,6 +1,7 @@
 //! Parquet files, a row group at a time.
 
 use super::Destination;
+use crate::message::{message, option};
 use crate::value::decimal::Decimal;
 use crate::{ColumnType, Error, Field, Result, Value};
 use arrow_array::builder::{BooleanBuilder, NullBuilder, PrimitiveBuilder, StringBuilder};
@@ -74,7 +75,8 @@ impl Parquet {
 }
 
 fn failure(cause: impl fmt::Display) -> Error {
-    Error::input(format!("cannot write this answer as Parquet: {cause}; use --format csv"))
+    let csv = option("format").set_to("csv");
+    Error::input(message!["cannot write this answer as Parquet: {cause}; use ", csv])
 }
 
 fn misfit(value: Value<'_>, field: &Field) -> Error {

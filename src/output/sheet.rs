@@ -3,6 +3,7 @@
 #[cfg(feature = "parquet")]
 use super::parquet::Parquet;
 use super::{Destination, csv::Dialect, json::Objects, table::Table};
+use crate::message::{message, option};
 use crate::runtime::{Context, pieces};
 use crate::{Error, Field, Result, Value};
 use std::path::Path;
@@ -83,21 +84,24 @@ impl<'a> Sheet<'a> {
             }
             Format::Jsonl => Encoder::Jsonl(Objects::new(fields)),
             Format::Parquet if out.is_terminal() => {
-                return Err(Error::usage("Parquet is not for a terminal; add -o FILE.parquet"));
+                let file = option("o").set_to("FILE.parquet");
+                return Err(Error::usage(message!["Parquet is not for a terminal; add ", file]));
             }
             #[cfg(feature = "parquet")]
             Format::Parquet => Encoder::Parquet(Box::new(Parquet::new(fields)?)),
             #[cfg(not(feature = "parquet"))]
             Format::Parquet => {
-                return Err(Error::usage(
-                    "this build cannot write Parquet; use --format csv, or build with the \
-                     \"parquet\" feature",
-                ));
+                return Err(Error::usage(message![
+                    "this build cannot write Parquet; use ",
+                    option("format").set_to("csv"),
+                    ", or build with the \"parquet\" feature"
+                ]));
             }
             Format::Ids => {
-                return Err(Error::usage(
-                    "this answer has no form as row numbers; use --format table, csv or jsonl",
-                ));
+                return Err(Error::usage(message![
+                    "this answer has no form as row numbers; use ",
+                    option("format").one_of(&["table", "csv", "jsonl"])
+                ]));
             }
         };
         Ok(Self { out, encoder, line, repeated: Vec::new() })

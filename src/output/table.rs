@@ -5,6 +5,7 @@
 
 use super::Destination;
 use super::text::{printable, shortened};
+use crate::message::option;
 use crate::units::counted;
 use crate::{ColumnType, Field, Result, Value};
 use std::iter::repeat_n;
@@ -125,7 +126,8 @@ impl Table {
         self.release(out)?;
         let Some(limit) = self.limit.filter(|_| !self.hidden.is_empty()) else { return Ok(()) };
         let count = counted(self.hidden.len(), "more column");
-        let note = format!("{count} (use --select or --format csv): {}", self.hidden.join(", "));
+        let remedy = format!("use {} or {}", option("select"), option("format").set_to("csv"));
+        let note = format!("{count} ({remedy}): {}", self.hidden.join(", "));
         write_line(&shortened(&note, limit), out)
     }
 

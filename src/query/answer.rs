@@ -3,7 +3,7 @@
 use crate::runtime::{Context, lock};
 use crate::scan::{Access, Scanned};
 use crate::value::Column;
-use crate::{Field, Result, Value, kernel};
+use crate::{Field, Notice, Result, Value, kernel};
 use num_bigint::BigUint;
 use std::fmt;
 use std::sync::{Arc, Mutex};
@@ -153,6 +153,8 @@ pub struct Report {
     pub phase2: Duration,
     /// What is no error but should be shown, such as how many rows were skipped.
     pub notices: Vec<String>,
+    /// The same notices as data.
+    pub notice_details: Vec<Notice>,
 }
 
 /// Keeps the figures of one query. Clones share the time of phase 2.
@@ -206,6 +208,7 @@ impl Meter {
             phase1: self.phase1,
             phase2: *lock(&self.phase2),
             notices: self.context.notices(),
+            notice_details: self.context.notice_details(),
         }
     }
 }

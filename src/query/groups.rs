@@ -8,6 +8,7 @@ use super::{Count, Query, Report, Rows, Sets, Table};
 use crate::baselines::groups::{Method, Prepared, Run};
 use crate::groups::{self, Graph, Reuse};
 use crate::kernel::{Keep, Rule};
+use crate::message::{message, option};
 use crate::scan::{Access, Spec};
 use crate::subsets::{Flow, Visit, binomial, finished, for_each_subset};
 use crate::value::Extent;
@@ -274,9 +275,10 @@ impl Groups {
             Search::Auto(graph) | Search::Gpr(graph, _) => Ok(graph),
             Search::Published(_) => {
                 let name = self.report().algorithm;
-                Err(Error::usage(format!(
-                    "{name} can list and count groups, but not {verb} them; use --algorithm auto"
-                )))
+                Err(Error::usage(message![
+                    "{name} can list and count groups, but not {verb} them; use ",
+                    option("algorithm").set_to("auto")
+                ]))
             }
         }
     }

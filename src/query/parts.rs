@@ -7,6 +7,7 @@
 use super::groups::checked_size;
 use super::{Query, Table, combos, skyline};
 use crate::kernel::{Keep, Rule};
+use crate::message::{message, switch};
 use crate::scan::{Access, Spec};
 use crate::value::Schema;
 use crate::{ColumnType, Error, Field, Result};
@@ -68,10 +69,11 @@ pub fn usage(query: &Query, names: Vec<String>, purpose: Purpose) -> Result<Usag
 pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
     let (spec, rule, is_enough) = pruning(query, &part.schema(), purpose)?;
     if !is_enough {
-        return Err(Error::usage(
-            "--all cannot be answered from candidates when every criterion is a min or a max, as \
-             a pruned row can be in a tied combo; leave it out, or add a sum",
-        ));
+        return Err(Error::usage(message![
+            switch("all"),
+            " cannot be answered from candidates when every criterion is a min or a max, as \
+             a pruned row can be in a tied combo; leave it out, or add a sum"
+        ]));
     }
     let context = part.context();
     let access = Access::new(&part.data, &context);

@@ -2,6 +2,7 @@
 
 use super::Query;
 use crate::filter::{self, Condition};
+use crate::message::{Message, message, option};
 use crate::scan::{Criterion, Spec};
 use crate::value::{Schema, listed, nearest};
 use crate::{Error, Result};
@@ -73,9 +74,13 @@ impl Query {
     ) -> Result<Spec> {
         if criteria.is_empty() {
             let columns = listed(schema.fields.iter().map(|field| field.name()));
-            return Err(Error::usage(format!(
-                "name at least one criterion with --min or --max; the columns are {columns}"
-            )));
+            return Err(Error::usage(message![
+                "name at least one criterion with ",
+                option("min"),
+                " or ",
+                option("max"),
+                "; the columns are {columns}"
+            ]));
         }
         if criteria.len() > MAX_CRITERIA {
             return Err(Error::usage(format!(
@@ -92,18 +97,25 @@ impl Query {
             let levels: Vec<String> = levels.iter().map(|level| level.trim().to_owned()).collect();
             let mut seen = foldhash::HashSet::default();
             let flaw = match levels.iter().find(|level| !seen.insert(*level)) {
-                Some(level) => format!("lists {level:?} twice"),
+                Some(level) => message!["lists {level:?} twice"],
                 None if levels.is_empty() => "lists no value".into(),
                 None if spec.levels(column).is_some() => "is given twice".into(),
                 None if !spec.columns().contains(&column) => {
-                    "has no effect; name the column in --min or --max too".into()
+                    message![
+                        "has no effect; name the column in ",
+                        option("min"),
+                        " or ",
+                        option("max"),
+                        " too"
+                    ]
                 }
                 None => {
                     spec.orders.push((column, levels));
                     continue;
                 }
             };
-            return Err(Error::usage(format!("the --order of {name:?} {flaw}")));
+            let message = message!["the ", option("order"), " of {name:?} ", flaw];
+            return Err(Error::usage(message.in_column(name)));
         }
         Ok(spec)
     }
@@ -122,13 +134,13 @@ impl Query {
 }
 
 pub(super) fn both_ways(name: &str) -> Error {
-    Error::usage(format!("{name:?} is both minimised and maximised; choose one"))
+    Error::usage(message!["{name:?} is both minimised and maximised; choose one"].in_column(name))
 }
 
 /// A count that must be at least one, as the kernel takes it.
-pub(super) fn positive(count: usize, flag: &str) -> Result<u32> {
+pub(super) fn positive(count: usize, what: impl Into<Message>) -> Result<u32> {
     match count {
-        0 => Err(Error::usage(format!("{flag} must be at least 1"))),
+        0 => Err(Error::usage(message![what, " must be at least 1"])),
         _ => Ok(count.try_into().unwrap_or(u32::MAX)),
     }
 }

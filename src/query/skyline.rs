@@ -5,6 +5,7 @@ use super::resolve::positive;
 use super::{Ingest, Query, Report, Rows, Store, Table};
 use crate::baselines::skyline::{Method, Run};
 use crate::kernel::{Classes, Ids, Keep, Rule};
+use crate::message::{message, option};
 use crate::runtime::Context;
 use crate::scan::{Access, Data, Partition, Scanned, Spec};
 use crate::store::Snapshot;
@@ -110,9 +111,16 @@ impl Table {
 /// The scan for a skyline, and which rows it keeps.
 pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, Rule)> {
     let keep = match (query.band, query.layers) {
-        (Some(_), Some(_)) => return Err(Error::usage("choose either --band or --layers")),
-        (_, Some(layers)) => Keep::Layers(positive(layers, "--layers")?),
-        (band, _) => Keep::Band(positive(band.unwrap_or(1), "--band")?),
+        (Some(_), Some(_)) => {
+            return Err(Error::usage(message![
+                "choose either ",
+                option("band"),
+                " or ",
+                option("layers")
+            ]));
+        }
+        (_, Some(layers)) => Keep::Layers(positive(layers, option("layers"))?),
+        (band, _) => Keep::Band(positive(band.unwrap_or(1), option("band"))?),
     };
     let mut spec = query.spec(schema)?;
     if !query.by.is_empty() {

@@ -4,6 +4,7 @@ use super::Table;
 use super::options::strings;
 use super::table::{open_files, owned};
 use crate::input::Source;
+use crate::message::Notice;
 use crate::runtime::Context;
 use crate::scan::Data;
 use crate::store::{self, Snapshot};
@@ -83,6 +84,8 @@ pub struct StoreInfo {
     pub columns: Vec<ColumnInfo>,
     /// What the write that returned this wants the user to know.
     pub notices: Vec<String>,
+    /// The same notices as data.
+    pub notice_details: Vec<Notice>,
 }
 
 /// One column of a store.
@@ -246,5 +249,6 @@ fn info(snapshot: &Snapshot, context: &Context) -> StoreInfo {
         bytes: snapshot.bytes(),
         columns: manifest.schema().fields.into_iter().enumerate().map(column).collect(),
         notices: context.notices(),
+        notice_details: context.notice_details(),
     }
 }

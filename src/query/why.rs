@@ -7,6 +7,7 @@ use super::{Query, Report, Rows, Subspace, Table};
 use crate::cube::MAX_CUBE_CRITERIA;
 use crate::filter::Condition;
 use crate::kernel::{Index, Subspaces};
+use crate::message::{message, option, row};
 use crate::scan::{Access, Dominators, Spec};
 use crate::value::decimal::Decimal;
 use crate::value::{Column, Extent};
@@ -165,16 +166,22 @@ impl Table {
 fn ids_of(access: &Access<'_>, numbers: &[u64], total: u64) -> Result<Vec<u64>> {
     let id = |&number: &u64| match number {
         0 => Err(Error::usage("rows are numbered from 1")),
-        _ if number > total => Err(Error::input(format!(
-            "there is no row {number}; the table has {}",
+        _ if number > total => Err(Error::input(message![
+            "there is no ",
+            row(number),
+            "; the table has ",
             units::counted(total, "row")
-        ))),
+        ])),
         _ => access.id(number),
     };
     let mut ids: Vec<u64> = numbers.iter().map(id).collect::<Result<_>>()?;
     ids.sort_unstable();
     ids.dedup();
-    if ids.is_empty() { Err(Error::usage("name at least one row with --rows")) } else { Ok(ids) }
+    if ids.is_empty() {
+        Err(Error::usage(message!["name at least one row with ", option("rows")]))
+    } else {
+        Ok(ids)
+    }
 }
 
 /// For each row, how many dominators it has and the ids of the first `most`.
@@ -186,11 +193,12 @@ fn dominators(
 ) -> Result<Vec<(u64, Vec<u64>)>> {
     let (targets, taking_part) = access.points(spec, ids)?;
     if let Some(&id) = ids.iter().find(|id| taking_part.binary_search(id).is_err()) {
-        let number = access.number(id);
-        let filtered = if spec.conditions.is_empty() { "" } else { "it fails --where, or " };
-        return Err(Error::input(format!(
-            "row {number} takes no part: {filtered}a criterion is missing (see --missing)"
-        )));
+        let mut message = message![row(access.number(id)), " takes no part: "];
+        if !spec.conditions.is_empty() {
+            message.push(message!["it fails ", option("where"), ", or "]);
+        }
+        message.push(message!["a criterion is missing (see ", option("missing"), ")"]);
+        return Err(Error::input(message));
     }
     // Nothing worse than every target can dominate one, which lets a store stop early.
     let mut narrowed = spec.clone();

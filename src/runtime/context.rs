@@ -2,6 +2,7 @@
 
 use super::{Progress, Resources, lock};
 use crate::files::Files;
+use crate::message::{Message, Notice, NoticeKind, message, option};
 use crate::{Error, ErrorKind, Result, units};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock, Mutex};
@@ -21,7 +22,7 @@ pub(crate) struct Context {
     pub memory: usize,
     pub files: Files,
     resources: Resources,
-    notices: Arc<Mutex<Vec<String>>>,
+    notices: Arc<Mutex<Vec<Notice>>>,
 }
 
 impl Default for Context {
@@ -46,7 +47,7 @@ impl Context {
     pub(crate) fn fork(&self, resources: &Resources) -> Self {
         let fork = Self::new(resources);
         fork.files.count_as(&self.files);
-        *lock(&fork.notices) = self.notices();
+        *lock(&fork.notices) = self.notice_details();
         fork
     }
 
@@ -73,25 +74,45 @@ impl Context {
     }
 
     /// Refuses to hold `bytes` for `what` if they pass the budget. `narrow` says how to need less.
-    pub(crate) fn require_memory(&self, bytes: usize, what: &str, narrow: &str) -> Result<()> {
+    pub(crate) fn require_memory<M: Into<Message>>(
+        &self,
+        bytes: usize,
+        what: &str,
+        narrow: impl FnOnce() -> M,
+    ) -> Result<()> {
         if bytes <= self.memory {
             return Ok(());
         }
-        let [needed, budget] = [bytes, self.memory].map(|bytes| units::size(bytes as u64));
-        Err(Error::limit(format!(
-            "{what} would take {needed} or more, past the memory budget of {budget}; {narrow}, or raise --memory"
-        )))
+        let needed = units::size(bytes as u64);
+        let budget = units::size(self.memory as u64);
+        Err(Error::limit(message![
+            "{what} would take {needed} or more, past the memory budget of {budget}; ",
+            narrow(),
+            ", or raise ",
+            option("memory"),
+        ]))
     }
 
     /// Records something that the user should know but that is no failure. Repeats are dropped.
-    pub(crate) fn notice(&self, text: impl Into<String>) {
-        let (text, mut notices) = (text.into(), lock(&self.notices));
-        if !notices.contains(&text) {
-            notices.push(text);
+    pub(crate) fn notice(&self, message: impl Into<Message>) {
+        self.notice_of(NoticeKind::Other, message);
+    }
+
+    /// As [`Self::notice`], for one that callers need to recognise.
+    pub(crate) fn notice_of(&self, kind: NoticeKind, message: impl Into<Message>) {
+        let notice = Notice { kind, message: message.into() };
+        let mut notices = lock(&self.notices);
+        if !notices.contains(&notice) {
+            notices.push(notice);
         }
     }
 
-    pub(crate) fn notices(&self) -> Vec<String> {
+    pub(crate) fn notice_details(&self) -> Vec<Notice> {
         lock(&self.notices).clone()
+    }
+
+    /// The notices as the command line words them.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        lock(&self.notices).iter().map(Notice::to_string).collect()
     }
 }

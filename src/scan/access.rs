@@ -4,6 +4,7 @@ use super::plan::Plan;
 use super::{Missing, Sink, Spec, presorted, streaming};
 use crate::input::{Pass, Request, Source};
 use crate::kernel::{Classes, Collector, Points, Rule};
+use crate::message::{Message, NoticeKind, by_front_end, file, message, option};
 use crate::runtime::{Context, into_inner, lock};
 use crate::store::{Reader, Snapshot};
 use crate::value::{Batch, Column, Extent, Schema};
@@ -81,7 +82,7 @@ impl<'a> Access<'a> {
             };
             match (scanned, plan.take_flaw()) {
                 (Err(_), Some((id, flaw))) => {
-                    return Err(Error::input(format!("{}: {flaw}", self.locate(id))));
+                    return Err(Error::input(message![self.locate(id), ": ", flaw]));
                 }
                 (scanned, _) => {
                     if let Some(scanned) = scanned? {
@@ -106,20 +107,21 @@ impl<'a> Access<'a> {
             && scanned.skipped == 0
             && !spec.conditions.is_empty()
         {
-            self.context.notice("no row passes the conditions");
+            self.context.notice_of(NoticeKind::NoRowPasses, "no row passes the conditions");
         }
         Ok((kept, scanned))
     }
 
     pub(crate) fn note_skipped(&self, scanned: Scanned) {
         if scanned.skipped > 0 {
-            let (bound, rows) = (
-                if scanned.skipped_more { "at least " } else { "" },
-                units::counted(scanned.skipped, "row"),
-            );
-            self.context.notice(format!(
-                "{bound}{rows} skipped for a missing criterion; --missing worst keeps such rows"
-            ));
+            let bound = if scanned.skipped_more { "at least " } else { "" };
+            let rows = units::counted(scanned.skipped, "row");
+            let message = message![
+                "{bound}{rows} skipped for a missing criterion; ",
+                option("missing").set_to("worst"),
+                " keeps such rows"
+            ];
+            self.context.notice_of(NoticeKind::RowsSkipped, message);
         }
     }
 
@@ -146,18 +148,21 @@ impl<'a> Access<'a> {
         segment.id(position as usize - segment.start, true)
     }
 
-    fn locate(&self, id: u64) -> String {
-        match &self.way {
+    fn locate(&self, id: u64) -> Message {
+        let number = self.number(id);
+        let place = match &self.way {
             Way::Stream(source) => source.locate(id, self.context),
-            Way::Store(reader) => {
-                format!("{}, row {}", reader.snapshot.path.display(), self.number(id))
-            }
-        }
+            Way::Store(reader) => message![file(&reader.snapshot.path), ", row {number}"],
+        };
+        place.in_row(number)
     }
 
     /// Refuses to hold an answer that passes the memory budget.
     pub(crate) fn require_room(&self, rows: usize, columns: usize) -> Result<()> {
-        let narrow = "--select fewer columns, or use --format ids";
+        let narrow = || {
+            let ids = message![", or use ", option("format").set_to("ids")];
+            message![option("select"), " fewer columns", by_front_end(ids, "")]
+        };
         self.context.require_memory(rows.saturating_mul(8 * columns), "the answer's rows", narrow)
     }
 
@@ -206,7 +211,7 @@ impl<'a> Access<'a> {
         let columns = self.fetch(ids, &spec.columns())?;
         let plan = Plan::new(spec, self.schema())?;
         let prepared = plan.prepare(&columns).map_err(|flaw| {
-            Error::input(format!("{}: {}", self.locate(ids[flaw.row]), flaw.message))
+            Error::input(message![self.locate(ids[flaw.row]), ": ", flaw.message])
         })?;
         Ok((
             prepared.points(),

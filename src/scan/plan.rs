@@ -8,6 +8,7 @@ use super::numbering::{Numbering, Places};
 use super::{Criterion, Missing, Partition, Sink, Spec};
 use crate::filter::{Condition, Predicate};
 use crate::kernel::{Points, Sieve, Strip};
+use crate::message::{Message, message, option};
 use crate::runtime::lock;
 use crate::value::{Column, Extent, Schema, listed};
 use crate::{Error, Result, Value, parse};
@@ -55,7 +56,7 @@ enum Parts {
 /// A row that cannot be ranked, and why.
 pub(super) struct Flaw {
     pub row: usize,
-    pub message: String,
+    pub message: Message,
 }
 
 pub(super) struct Plan<'a> {
@@ -69,7 +70,7 @@ pub(super) struct Plan<'a> {
     flagged: Vec<usize>,
     parts: Parts,
     /// The earliest row that ended the scan, by its id.
-    flaw: Mutex<Option<(u64, String)>>,
+    flaw: Mutex<Option<(u64, Message)>>,
 }
 
 /// The rows of a batch that take part, as a column of keys per dimension.
@@ -107,9 +108,11 @@ impl<'a> Plan<'a> {
         let axis = |&criterion: &Criterion| {
             let (field, levels) = (&schema.fields[criterion.column], spec.levels(criterion.column));
             if levels.is_none() {
-                let remedy =
-                    format!("an order looks like --order '{}=low,middle,high'", field.name);
-                field.require_orderable("be a criterion").map_err(|error| error.and(&remedy))?;
+                field.require_orderable("be a criterion").map_err(|error| {
+                    let example =
+                        option("order").list_for_column(&field.name, &["low", "middle", "high"]);
+                    error.and(message!["an order looks like ", example])
+                })?;
             }
             Ok(Axis { criterion, slot: slot(criterion.column), levels: levels.map(Places::new) })
         };
@@ -205,7 +208,7 @@ impl<'a> Plan<'a> {
         })
     }
 
-    pub(super) fn take_flaw(&self) -> Option<(u64, String)> {
+    pub(super) fn take_flaw(&self) -> Option<(u64, Message)> {
         lock(&self.flaw).take()
     }
 
@@ -230,11 +233,14 @@ impl<'a> Plan<'a> {
                 && let Some((row, axis)) =
                     rows.iter().find_map(|row| Some((*row as usize, gap(row)?)))
             {
-                let message = format!(
-                    "column {:?} has no value; fill it in, or use --missing skip or --missing worst",
-                    self.name(axis)
-                );
-                return Err(Flaw { row, message });
+                let name = self.name(axis);
+                let message = message![
+                    "column {name:?} has no value; fill it in, or use ",
+                    option("missing").set_to("skip"),
+                    " or ",
+                    option("missing").set_to("worst")
+                ];
+                return Err(Flaw { row, message: message.in_column(name) });
             }
             let before = rows.len();
             rows.retain(|row| gap(row).is_none());
@@ -292,11 +298,12 @@ impl<'a> Plan<'a> {
         let levels =
             self.spec.levels(axis.criterion.column).unwrap_or_default().iter().map(String::as_str);
         let (name, levels) = (self.name(axis), listed(levels));
-        Flaw {
-            row,
-            message: format!(
-                "{value:?} in column {name:?} is not in its --order ({levels}); add it, or leave it out with --where"
-            ),
-        }
+        let message = message![
+            "{value:?} in column {name:?} is not in its ",
+            option("order"),
+            " ({levels}); add it, or leave it out with ",
+            option("where")
+        ];
+        Flaw { row, message: message.in_column(name).with_value(value) }
     }
 }

@@ -10,6 +10,7 @@ use super::plan::Plan;
 use super::screen::Codes;
 use super::{IdOf, Missing, Partition, Scanned, Sink};
 use crate::Result;
+use crate::message::{message, option};
 use crate::runtime::{Context, pieces};
 use crate::store::{Reader, SegmentReader, are_sparse};
 use crate::value::{Column, Extent};
@@ -32,13 +33,16 @@ pub(super) fn scan(
 ) -> Result<Scanned> {
     for axis in &plan.axes {
         let entry = &reader.manifest.columns[axis.criterion.column];
-        let (flag, presorted) =
-            if axis.criterion.maximise { ("--max", entry.max) } else { ("--min", entry.min) };
+        let (direction, presorted) =
+            if axis.criterion.maximise { ("max", entry.max) } else { ("min", entry.min) };
         if !presorted && entry.kind.is_orderable() {
-            context.notice(format!(
-                "{:?} is not presorted for {flag}, so more of the store is read",
-                entry.name
-            ));
+            let name = &entry.name;
+            let notice = message![
+                "{name:?} is not presorted for ",
+                option(direction),
+                ", so more of the store is read"
+            ];
+            context.notice(notice.in_column(name));
         }
     }
     let (base, scan) =

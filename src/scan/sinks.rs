@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::kernel::{Collector, Index, Points, Sieve, Strip, dominates};
+use crate::message::{message, option, switch};
 use crate::runtime::{Context, into_inner, lock};
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
@@ -140,7 +141,7 @@ impl Sink for Within<'_> {
         self.context.require_memory(
             all.len() * self.row_bytes,
             "the rows of the tied combos",
-            "leave out --all, or add a --where filter",
+            || message!["leave out ", switch("all"), ", or add a ", option("where"), " filter"],
         )?;
         Ok(rows)
     }

@@ -5,6 +5,7 @@ use super::manifest::{MAX_ROWS, Manifest};
 use super::transaction::Transaction;
 use super::{Reader, Snapshot};
 use crate::input::Source;
+use crate::message::{Message, file, message, option};
 use crate::runtime::Context;
 use crate::value::{ColumnType, Field, Schema, listed};
 use crate::{Error, Result, units};
@@ -146,20 +147,23 @@ fn widen(
     let entry = &mut manifest.columns[column];
     let Some(kind) = found else {
         let why = match &new.why_text {
-            Some(why) => why,
-            None if joins.is_empty() => "convert them, or name the type with --type",
-            None => "no type holds both without losing digits",
+            Some(why) => why.clone(),
+            None if joins.is_empty() => {
+                message!["convert them, or name the type with ", option("type")]
+            }
+            None => "no type holds both without losing digits".into(),
         };
-        return Err(Error::input(format!(
-            "cannot append to {}: column {:?} is {} in the store but {} in the new rows: {why}",
-            path.display(),
-            entry.name,
-            entry.kind,
-            new.kind
-        )));
+        let clash = format!(
+            "column {:?} is {} in the store but {} in the new rows",
+            entry.name, entry.kind, new.kind
+        );
+        let message = message!["cannot append to ", file(path), ": {clash}: ", why];
+        return Err(Error::input(message.in_column(&entry.name)));
     };
     if kind == ColumnType::Text && entry.kind != kind {
-        (entry.min, entry.max, entry.why_text) = (false, false, new.why_text.clone());
+        entry.min = false;
+        entry.max = false;
+        entry.why_text = new.why_text.as_ref().map(Message::to_string);
     }
     entry.kind = kind;
     Ok(())

@@ -6,6 +6,7 @@ use super::transaction::{Transaction, is_own, unsure};
 use crate::files::Files;
 use crate::files::on_one_device;
 use crate::input::Source;
+use crate::message::{Message, by_front_end, file, message, switch};
 use crate::runtime::Context;
 use crate::value::Schema;
 use crate::{Error, ErrorKind, Result};
@@ -34,7 +35,8 @@ pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
             let wanted = |named: &[usize]| {
                 if chosen.is_empty() { field.kind.is_orderable() } else { named.contains(&column) }
             };
-            let (name, why_text) = (field.name.clone(), field.why_text.clone());
+            let name = field.name.clone();
+            let why_text = field.why_text.as_ref().map(Message::to_string);
             ColumnEntry { name, kind: field.kind, why_text, min: wanted(&min), max: wanted(&max) }
         };
         let columns: Vec<_> = staged.schema.fields.iter().enumerate().map(entry).collect();
@@ -152,11 +154,20 @@ fn occupant(path: &Path, files: &Files) -> Result<Occupant> {
 fn occupied(path: &Path, occupant: Occupant) -> Error {
     let advice = match occupant {
         Occupant::Store => {
-            "already exists; add rows with `skysift append`, or replace it with --force"
+            message![
+                "; add rows with ",
+                by_front_end("`skysift append`", "Store.append()"),
+                ", or replace it with ",
+                switch("force")
+            ]
         }
         _ => {
-            "already exists and is not a store, so not even --force replaces it; choose another path"
+            message![
+                " and is not a store, so not even ",
+                switch("force"),
+                " replaces it; choose another path"
+            ]
         }
     };
-    Error::new(ErrorKind::Exists, format!("{} {advice}", path.display()))
+    Error::new(ErrorKind::Exists, message![file(path), " already exists", advice])
 }

@@ -1,6 +1,7 @@
 //! The manifest: the one file that says what a store holds and where.
 
 use crate::files::{FORMAT_VERSION, Seal, check_version};
+use crate::message::Message;
 use crate::value::{ColumnType, Extent, Field, MAX_COLUMNS, Schema};
 use crate::{Error, Result};
 use serde::{Deserialize, Serialize};
@@ -167,7 +168,7 @@ impl Manifest {
         let field = |entry: &ColumnEntry| Field {
             name: entry.name.clone(),
             kind: entry.kind,
-            why_text: entry.why_text.clone(),
+            why_text: entry.why_text.as_deref().map(Message::from_stored),
         };
         Schema { fields: self.columns.iter().map(field).collect() }
     }

@@ -2,6 +2,7 @@
 
 use super::manifest::{MANIFEST, Manifest, generation_of};
 use crate::files::{CheckedFile, Files};
+use crate::message::{by_front_end, file, message, option};
 use crate::{Error, Result};
 use std::io::ErrorKind::NotFound;
 use std::path::{Path, PathBuf};
@@ -60,8 +61,7 @@ pub(super) fn read_manifest(store: &Path, files: &Files) -> Result<Vec<u8>> {
     if !store.is_file() && files.list(store)?.iter().any(|name| generation_of(name).is_some()) {
         return Err(Error::damaged(&path, "it is missing"));
     }
-    Err(Error::input(format!(
-        "{} is not a store; `skysift ingest FILES -o STORE` makes one",
-        store.display()
-    )))
+    let command = message!["`skysift ingest FILES ", option("o").set_to("STORE"), "`"];
+    let ingest = by_front_end(command, "skysift.ingest()");
+    Err(Error::input(message![file(store), " is not a store; ", ingest, " makes one"]))
 }

@@ -1,6 +1,7 @@
 //! The names and types of a table's columns, and finding a column by what a user typed.
 
 use super::ColumnType;
+use crate::message::{Message, message};
 use crate::{Error, Result};
 
 /// The most columns a table may have. It is the width of a spreadsheet.
@@ -11,9 +12,9 @@ pub(crate) const MAX_COLUMNS: usize = 16_384;
 pub struct Field {
     pub(crate) name: String,
     pub(crate) kind: ColumnType,
-    /// For a text column, what keeps it from being orderable: the place, the value and, where a
-    /// flag would settle it, that flag.
-    pub(crate) why_text: Option<String>,
+    /// For a text column, what keeps it from being orderable: the place, the value and, where an
+    /// option would settle it, that option.
+    pub(crate) why_text: Option<Message>,
 }
 
 impl Field {
@@ -26,8 +27,12 @@ impl Field {
         if self.kind.is_orderable() {
             return Ok(());
         }
-        let why = self.why_text.as_ref().map_or(String::new(), |why| format!(": {why}"));
-        Err(Error::input(format!("column {:?} is text, so it cannot {purpose}{why}", self.name)))
+        let name = &self.name;
+        let mut message = message!["column {name:?} is text, so it cannot {purpose}"];
+        if let Some(why) = &self.why_text {
+            message.push(message![": ", why.clone()]);
+        }
+        Err(Error::input(message.in_column(name)))
     }
 
     /// The column's header.
@@ -66,7 +71,7 @@ impl Schema {
                 Some(nearest) => format!("did you mean {nearest:?}?"),
                 None => format!("the columns are {}", listed(names())),
             };
-            Error::usage(format!("there is no column {name:?}; {hint}"))
+            Error::usage(message!["there is no column {name:?}; {hint}"].in_column(name))
         })
     }
 

@@ -1,9 +1,18 @@
 //! Progress, cancellation and the memory budget, cheap enough for an inner loop.
 
 use crate::Result;
+use crate::message::{Message, message, option};
 use crate::runtime::Context;
 
-const NARROW: &str = "use fewer criteria, a smaller k, a --where filter or --algorithm auto";
+/// How to need less memory.
+fn narrow() -> Message {
+    message![
+        "use fewer criteria, a smaller k, a ",
+        option("where"),
+        " filter or ",
+        option("algorithm").set_to("auto")
+    ]
+}
 const TICKS_PER_REPORT: u32 = 2048;
 
 pub(super) struct Watch<'a> {
@@ -28,6 +37,6 @@ impl<'a> Watch<'a> {
             self.context.progress("combining", self.progress.0, self.progress.1)?;
         }
         self.ticks -= 1;
-        self.context.require_memory(self.held + bytes, "the search for combos", NARROW)
+        self.context.require_memory(self.held + bytes, "the search for combos", narrow)
     }
 }

@@ -8,6 +8,7 @@
 use super::front::Front;
 use super::{Algorithm, Model, Number, Sets, Watch};
 use crate::combos::Fold;
+use crate::message::{Message, message, option};
 use crate::{Error, Result};
 
 pub(super) struct Wcm<N> {
@@ -17,17 +18,21 @@ pub(super) struct Wcm<N> {
 
 impl<N: Number> Wcm<N> {
     pub(super) fn new(model: &Model<N>) -> Result<Self> {
-        let refuse = |what: &str| {
-            Err(Error::usage(format!(
-                "wcm cannot {what}, as it holds only for min and max; --algorithm auto can"
-            )))
+        let refuse = |what: Message| {
+            Err(Error::usage(message![
+                "wcm cannot ",
+                what,
+                ", as it holds only for min and max; ",
+                option("algorithm").set_to("auto"),
+                " can"
+            ]))
         };
         if model.folds[..model.criteria].contains(&Fold::Sum) {
-            return refuse("optimise a sum or an average");
+            return refuse("optimise a sum or an average".into());
         } else if model.has_quotas {
-            return refuse("keep to the quotas of --take");
+            return refuse(message!["keep to the quotas of ", option("take")]);
         } else if model.folds.contains(&Fold::Sum) {
-            return refuse("bound a sum or an average");
+            return refuse("bound a sum or an average".into());
         }
         let mut level = model.partial_front(0);
         level.offer(&model.blank(), &[]);

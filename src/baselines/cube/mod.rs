@@ -8,6 +8,7 @@ mod top_down;
 
 use crate::Result;
 use crate::kernel::Points;
+use crate::message::{message, option};
 use crate::runtime::Context;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use table::Table;
@@ -78,7 +79,10 @@ impl<'a> Tally<'a> {
 
     fn take(&self, bytes: usize) -> Result<()> {
         let bytes = self.bytes.fetch_add(bytes, Relaxed) + bytes;
-        let narrow = "use fewer criteria, a --where filter or --algorithm auto";
+        let narrow = || {
+            let auto = option("algorithm").set_to("auto");
+            message!["use fewer criteria, a ", option("where"), " filter or ", auto]
+        };
         self.context.require_memory(bytes, "the skylines of all subspaces", narrow)
     }
 

@@ -6,6 +6,7 @@ use crate::baselines::layers::Layers;
 use crate::baselines::presort::Presort;
 use crate::baselines::window::Window;
 use crate::groups::Graph;
+use crate::message::{message, option};
 use crate::runtime::Context;
 
 /// The memory that a row and an edge take while the graph is made.
@@ -35,7 +36,8 @@ impl Candidates {
     /// Fails if these rows and `other_bytes` pass the budget.
     pub(super) fn require_memory(&self, other_bytes: usize, context: &Context) -> Result<()> {
         let bytes = ROW_BYTES * self.ids.len() + EDGE_BYTES * self.edges.len() + other_bytes;
-        let narrow = "use fewer criteria, a smaller k, or a --where filter";
+        let narrow =
+            || message!["use fewer criteria, a smaller k, or a ", option("where"), " filter"];
         context.require_memory(bytes, "the candidate rows", narrow)
     }
 

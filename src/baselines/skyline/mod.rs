@@ -6,6 +6,7 @@ mod sfs;
 use super::presort::Presort;
 use crate::files::Spool;
 use crate::kernel::{Keep, Strip};
+use crate::message::{message, option};
 use crate::runtime::{Context, into_inner, lock};
 use crate::{Error, Result};
 use bnl::Bnl;
@@ -38,7 +39,8 @@ impl Run {
                 State::Bnl(Box::new(Mutex::new(Bnl::new(dimensions, band, context))))
             }
             (Method::Bnl, Keep::Layers(_)) => {
-                return Err(Error::usage("bnl cannot find layers; use --algorithm sfs or auto"));
+                let able = option("algorithm").one_of(&["sfs", "auto"]);
+                return Err(Error::usage(message!["bnl cannot find layers; use ", able]));
             }
             (Method::Sfs, Keep::Band(band)) => sfs(sfs::Filter::band(dimensions, band)),
             (Method::Sfs, Keep::Layers(last)) => sfs(sfs::Filter::layers(dimensions, last)),
@@ -88,7 +90,13 @@ struct Answer(Vec<(u64, u32)>);
 impl Answer {
     fn push(&mut self, id: u64, level: u32, context: &Context) -> Result<()> {
         self.0.push((id, level));
-        let narrow = "use fewer criteria, a smaller band or number of layers, or a --where filter";
+        let narrow = || {
+            message![
+                "use fewer criteria, a smaller band or number of layers, or a ",
+                option("where"),
+                " filter"
+            ]
+        };
         context.require_memory(2 * size_of_val(&self.0[..]), "the rows of the answer", narrow)
     }
 }

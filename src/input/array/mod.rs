@@ -8,6 +8,7 @@ pub use strided::Element;
 
 use super::source::typed_schema;
 use super::{Pass, Request, Source, Visitor};
+use crate::message::{self, Message};
 use crate::runtime::{Context, lock, pieces};
 use crate::value::{Batch, Column, ColumnType, Field, Schema};
 use crate::{Error, Result};
@@ -184,7 +185,7 @@ impl Source for Arrays {
         Ok(self.read(ranges, columns, || Vec::with_capacity(rows.len())))
     }
 
-    fn locate(&self, row: u64, _context: &Context) -> String {
-        format!("row {row}")
+    fn locate(&self, row: u64, _context: &Context) -> Message {
+        message::row(row)
     }
 }

@@ -3,6 +3,7 @@
 use super::{Deliver, Types, kind_of};
 use crate::files::{TempFile, write_column};
 use crate::input::{Pass, Request, Source, Visitor};
+use crate::message::{self, Message};
 use crate::runtime::{Context, lock, pieces};
 use crate::value::{Batch, Column, ColumnType, Schema, key};
 use crate::{Error, Result};
@@ -31,6 +32,7 @@ pub(crate) fn stream(
     for batch in reader {
         let batch = batch.map_err(|error| {
             Error::input(format!("the Arrow stream failed after {} rows: {error}", table.rows))
+                .caused_by(error)
         })?;
         received += batch.get_array_memory_size();
         if received > context.memory / 2 && file.is_none() {
@@ -199,7 +201,7 @@ impl Source for Table {
         })
     }
 
-    fn locate(&self, row: u64, _context: &Context) -> String {
-        format!("row {row}")
+    fn locate(&self, row: u64, _context: &Context) -> Message {
+        message::row(row)
     }
 }

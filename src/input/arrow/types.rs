@@ -29,7 +29,8 @@ impl Types {
         let fields = schema.fields().iter().enumerate().map(|(column, stored)| {
             let mut field = Field::new(stored.name(), kind(column, stored.data_type()));
             if field.kind == ColumnType::Text {
-                field.why_text = Some(format!("{table} stores it as {}", word(stored.data_type())));
+                field.why_text =
+                    Some(format!("{table} stores it as {}", word(stored.data_type())).into());
             }
             field
         });

@@ -9,9 +9,10 @@ mod verdict;
 
 pub(super) use evidence::excerpt;
 pub(super) use reading::{Findings, Reading};
-pub(super) use verdict::{Style, TWO_DATES, TWO_NUMBERS, noun};
+pub(super) use verdict::{Style, noun, two_dates, two_numbers};
 
 use super::settings::Wish;
+use crate::message::{Message, message};
 use crate::parse::{self, Spelling};
 use crate::value::{Column, ColumnType, Field};
 use evidence::Evidence;
@@ -74,16 +75,18 @@ impl Inference {
     }
 
     /// `place` says where the column's cell on a line is.
-    pub(super) fn field(&self, place: impl Fn(u64) -> String) -> Field {
+    pub(super) fn field(&self, place: impl Fn(u64) -> Message) -> Field {
         let kind = self.kind();
         let why_text = self.flaw(place).filter(|_| kind == ColumnType::Text);
         Field { why_text, ..Field::new(&self.name, kind) }
     }
 
     /// What keeps the column from having an orderable type, or the one that was asked for.
-    pub(super) fn flaw(&self, place: impl Fn(u64) -> String) -> Option<String> {
+    pub(super) fn flaw(&self, place: impl Fn(u64) -> Message) -> Option<Message> {
         let Flaw { witness, problem, .. } = self.verdict.as_ref().err()?;
-        Some(format!("{}: {:?} {problem}", place(witness.line), witness.text))
+        let text = &witness.text;
+        let message = message![place(witness.line), ": {text:?} ", problem.clone()];
+        Some(message.in_column(&self.name).with_value(&**text))
     }
 
     /// Whether the type was asked for, which makes a flaw an error.

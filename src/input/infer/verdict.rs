@@ -3,14 +3,28 @@
 use super::evidence::*;
 use super::reading::Reading;
 use crate::input::settings::Wish;
+use crate::message::{Message, message, option};
 use crate::parse::{DateOrder, Mark};
 use crate::value::ColumnType;
 
 const CORRECT_IT: &str = "correct it or leave the cell empty";
-pub(crate) const TWO_NUMBERS: &str = "reads as two different numbers; \
-    pass --decimal . or --decimal , to say which is the decimal mark";
-pub(crate) const TWO_DATES: &str =
-    "reads as more than one date; pass --date-order dmy, mdy or ymd to say which";
+
+/// What is wrong with a spelling such as `1,234`.
+pub(crate) fn two_numbers() -> Message {
+    message![
+        "reads as two different numbers; pass ",
+        option("decimal").set_to("."),
+        " or ",
+        option("decimal").set_to(","),
+        " to say which is the decimal mark"
+    ]
+}
+
+/// What is wrong with a spelling such as `03/04/2024`.
+pub(crate) fn two_dates() -> Message {
+    let orders = option("date-order").one_of(&["dmy", "mdy", "ymd"]);
+    message!["reads as more than one date; pass ", orders, " to say which"]
+}
 
 /// What is known about the spellings of a whole file.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,7 +43,7 @@ pub(crate) struct Style {
 pub(super) struct Flaw {
     pub witness: Witness,
     /// What is wrong with the witness, and the remedy.
-    pub problem: String,
+    pub problem: Message,
     pub cause: Cause,
 }
 
@@ -43,7 +57,7 @@ pub(super) enum Cause {
 }
 
 impl Flaw {
-    fn new(witness: &Witness, cause: Cause, problem: impl Into<String>) -> Self {
+    fn new(witness: &Witness, cause: Cause, problem: impl Into<Message>) -> Self {
         Self { witness: witness.clone(), problem: problem.into(), cause }
     }
 }
@@ -114,10 +128,10 @@ impl Case<'_> {
         if self.mostly_words || own == 0 {
             let word = self.evidence.first(WORD)?;
             let remedy = match word.text.starts_with(|c: char| c.is_ascii_digit()) {
-                true => "remove any unit from the cells, or rank them with --order",
-                false => "rank the column's values with --order",
+                true => "remove any unit from the cells, or rank them with",
+                false => "rank the column's values with",
             };
-            let problem = format!("is not a number or a date; {remedy}");
+            let problem = message!["is not a number or a date; {remedy} ", option("order")];
             return Some(Flaw::new(word, Cause::Text, problem));
         }
         let stranger = self.evidence.first(WORD | (ORDERABLE & !own))?;
@@ -126,61 +140,80 @@ impl Case<'_> {
     }
 
     fn number_flaws(&self, kind: ColumnType) -> impl Iterator<Item = Flaw> {
-        let flag = |kind: ColumnType| format!("pass --type {:?}", format!("{}={kind}", self.name));
+        let pass_type = || message!["pass ", option("type").for_column(self.name, kind)];
         let padded = self.evidence.first(LEADING_ZERO).map(|witness| {
             let problem = "has a leading zero, so the column is kept as identifiers";
-            Flaw::new(witness, Cause::Text, format!("{problem}; {} to read numbers", flag(kind)))
+            Flaw::new(
+                witness,
+                Cause::Text,
+                message!["{problem}; ", pass_type(), " to read numbers"],
+            )
         });
         let long = self.evidence.first(LOSES_DIGITS).filter(|_| kind.is_float()).map(|witness| {
             let problem =
                 "has more digits than a float keeps, and no integer type holds the column";
-            Flaw::new(witness, Cause::Contradiction, format!("{problem}; {} to round", flag(kind)))
+            Flaw::new(
+                witness,
+                Cause::Contradiction,
+                message!["{problem}; ", pass_type(), " to round"],
+            )
         });
         let units = UNITS | if self.evidence.has(PERCENT) { BARE } else { 0 };
         let mixed = self.evidence.has(UNITS).then(|| {
             self.clash(
                 units,
                 "in its unit",
-                &format!("convert it, or {} to ignore units", flag(kind)),
+                message!["convert it, or ", pass_type(), " to ignore units"],
             )
         });
         [padded, long, mixed.flatten()].into_iter().flatten()
     }
 
-    fn clash(&self, rivals: Facts, how: &str, remedy: &str) -> Option<Flaw> {
+    fn clash(&self, rivals: Facts, how: &str, remedy: impl Into<Message>) -> Option<Flaw> {
         let (first, second) = self.evidence.clash(rivals)?;
-        let problem = format!("differs from the earlier {:?} {how}; {remedy}", first.text);
+        let earlier = &first.text;
+        let problem = message!["differs from the earlier {earlier:?} {how}; ", remedy];
         Some(Flaw::new(second, Cause::Contradiction, problem))
     }
 
     /// The one of two rival facts that the column shows. It is an error to show both, or to
-    /// go against `chosen`, the user's `flag`.
+    /// go against `chosen`, which the user gave in the option called `name`.
     fn own(
         &self,
         rivals: Facts,
         chosen: Option<Facts>,
         what: &str,
-        flag: &str,
+        name: &'static str,
     ) -> Result<Facts, Flaw> {
         let flaw = match chosen {
             None => self.clash(rivals, &format!("in its {what}"), "write them alike"),
             Some(chosen) => self.evidence.first(rivals & !chosen).map(|witness| {
-                let problem = format!("does not have the {what} that {flag} gives; {CORRECT_IT}");
+                let problem = message![
+                    "does not have the {what} that ",
+                    option(name),
+                    " gives; {CORRECT_IT}"
+                ];
                 Flaw::new(witness, Cause::Contradiction, problem)
             }),
         };
         flaw.map_or(Ok(chosen.unwrap_or(self.evidence.seen & rivals)), Err)
     }
 
-    fn ambiguous<T>(&self, facts: Facts, problem: &str, otherwise: T) -> Result<T, Flaw> {
+    fn ambiguous<T>(
+        &self,
+        facts: Facts,
+        problem: fn() -> Message,
+        otherwise: T,
+    ) -> Result<T, Flaw> {
         let witness = self.evidence.first(facts);
-        witness.map_or(Ok(otherwise), |witness| Err(Flaw::new(witness, Cause::Ambiguity, problem)))
+        witness
+            .map_or(Ok(otherwise), |witness| Err(Flaw::new(witness, Cause::Ambiguity, problem())))
     }
 
     fn mark(&self) -> Result<Mark, Flaw> {
         let Style { mark, delimiter, elsewhere, .. } = *self.style;
         let chosen = mark.map(|mark| if mark == Mark::Point { POINT } else { COMMA });
-        let own = self.own(POINT | COMMA, chosen, "decimal mark", "--decimal")?;
+        let own = self.own(POINT | COMMA, chosen, "decimal mark", "decimal")?;
         let has = |facts| self.evidence.has(facts);
         match (own, elsewhere & (POINT | COMMA)) {
             (COMMA, _) => Ok(Mark::Comma),
@@ -195,7 +228,7 @@ impl Case<'_> {
             {
                 Ok(Mark::Point)
             }
-            _ => self.ambiguous(LONE_POINT | LONE_COMMA, TWO_NUMBERS, Mark::Point),
+            _ => self.ambiguous(LONE_POINT | LONE_COMMA, two_numbers, Mark::Point),
         }
     }
 
@@ -204,15 +237,15 @@ impl Case<'_> {
         if let Some(order) = self.style.order {
             return Ok(order);
         }
-        self.ambiguous(MAYBE_YEAR_FIRST, TWO_DATES, ())?;
-        let mut shown = self.own(RIVALS, None, "order of day and month", "--date-order")?;
+        self.ambiguous(MAYBE_YEAR_FIRST, two_dates, ())?;
+        let mut shown = self.own(RIVALS, None, "order of day and month", "date-order")?;
         if shown == 0 && self.evidence.has(EITHER_FIRST) {
             shown = self.style.elsewhere & RIVALS;
         }
         match shown {
             DAY_FIRST => Ok(DateOrder::Dmy),
             MONTH_FIRST => Ok(DateOrder::Mdy),
-            _ => self.ambiguous(EITHER_FIRST, TWO_DATES, DateOrder::Dmy),
+            _ => self.ambiguous(EITHER_FIRST, two_dates, DateOrder::Dmy),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The bridge to the parquet crate: counted reads go in, and errors in place of panics come out.
 
 use crate::input::origin::Origin;
+use crate::message::{file, message};
 use crate::runtime::{Context, lock};
 use crate::{Error, Result};
 use bytes::Bytes;
@@ -53,11 +54,11 @@ impl Reader {
     }
 
     pub(super) fn corrupt(&self, cause: &str) -> Error {
-        Error::input(format!(
-            "{} cannot be read as Parquet ({cause}); if it is cut short or damaged, copy or \
-             export it again",
-            self.0.origin.name()
-        ))
+        Error::input(message![
+            file(self.0.origin.name()),
+            " cannot be read as Parquet ({cause}); if it is cut short or damaged, copy or \
+             export it again"
+        ])
     }
 
     fn fill(&self, start: u64, bytes: &mut [u8]) -> io::Result<()> {

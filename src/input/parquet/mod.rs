@@ -12,6 +12,7 @@ use super::arrow::{Deliver, Types};
 use super::origin::Origin;
 use super::{Pass, Request, Source, Visitor};
 use crate::Result;
+use crate::message::{Message, file, message};
 use crate::runtime::{Context, pieces};
 use crate::value::{Batch, Column, Schema};
 use parquet::arrow::ProjectionMask;
@@ -200,7 +201,7 @@ impl Source for ParquetFile {
         })
     }
 
-    fn locate(&self, row: u64, _context: &Context) -> String {
-        format!("{}, row {row}", self.origin.name())
+    fn locate(&self, row: u64, _context: &Context) -> Message {
+        message![file(self.origin.name()), ", row {row}"]
     }
 }

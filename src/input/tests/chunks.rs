@@ -35,7 +35,7 @@ proptest! {
         prop_assert_eq!(opened.scan(|row| row % kept_every == 0).unwrap().rows, expected);
         prop_assert_eq!(opened.fetch(&wanted), picked);
         for (row, line) in (1..).zip(lines) {
-            prop_assert_eq!(opened.source.locate(row, &opened.context), format!("1.csv, line {line}"));
+            prop_assert_eq!(opened.source.locate(row, &opened.context).to_string(), format!("1.csv, line {line}"));
         }
     }
 

@@ -114,7 +114,10 @@ fn a_workbook_is_read_from_its_first_table() {
     let Table { columns, rows, .. } = opened.table();
     assert_eq!(columns, "inn:text size:float price:float day:date");
     assert_eq!(rows, ["\"North\",\nupper|1.234|2.5|2024-01-31", "South|2|1.234|"]);
-    assert_eq!(opened.source.locate(2, &opened.context), "1.csv, sheet \"Inns\", row 6");
+    assert_eq!(
+        opened.source.locate(2, &opened.context).to_string(),
+        "1.csv, sheet \"Inns\", row 6"
+    );
     for sheet in ["notes", "1"] {
         let opened = Opened::new(&[&book], &ReadOptions::new().sheet(sheet), SAMPLES[0]).unwrap();
         assert_eq!(opened.table().columns, "Read me:empty");
@@ -138,7 +141,7 @@ fn several_files_are_one_table() {
     assert_eq!(table.rows, ["1|1.50", "2.5|x", "3|y", "4|w"]);
     let opened = open();
     assert_eq!(opened.fetch(&[1, 3, 4]), ["1|1.50", "3|y", "4|w"]);
-    assert_eq!(opened.source.locate(3, &opened.context), "3.csv, line 3");
+    assert_eq!(opened.source.locate(3, &opened.context).to_string(), "3.csv, line 3");
     let error = refusal(&["a,b\n", "a,c\n"], &ReadOptions::new());
     assert!(error.starts_with("1.csv has a column \"b\" and 2.csv does not"), "{error}");
 }

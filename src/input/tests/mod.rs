@@ -83,7 +83,7 @@ impl Opened {
     }
 
     fn why_text(&self, column: usize) -> String {
-        self.source.schema().fields[column].why_text.clone().unwrap()
+        self.source.schema().fields[column].why_text.as_ref().unwrap().to_string()
     }
 
     fn notices(&self) -> String {

@@ -6,6 +6,7 @@ use super::split::{Dialect, Fault, Index, MAX_RECORD, Record, count_lines};
 use crate::input::infer::excerpt;
 use crate::input::settings::{Settings, Share};
 use crate::input::stream::{Stream, Text};
+use crate::message::{self, Message, message, option, switch};
 use crate::runtime::Context;
 use crate::units::{counted, grouped, size};
 use crate::value::MAX_COLUMNS;
@@ -67,10 +68,10 @@ impl TextFile {
         let (text, mut index) = file.read_head(settings, context)?;
         let records = Records { text: &text, index: &index, dialect: file.dialect };
         if records.all().is_empty() {
-            let name = file.name();
+            let name = message::file(file.name());
             return Err(Error::input(match text.len() {
-                ENOUGH_BYTES.. => format!("{name} starts with too many blank lines; remove them"),
-                _ => format!("{name} is empty; a table needs a header"),
+                ENOUGH_BYTES.. => message![name, " starts with too many blank lines; remove them"],
+                _ => message![name, " is empty; a table needs a header"],
             }));
         }
         let layout = Layout::detect(&records, settings.header);
@@ -150,17 +151,18 @@ impl TextFile {
         let top = &records.all()[layout.titles];
         if layout.titles > 0 {
             let skipped = counted(layout.titles, self.line_word());
-            context.notice(format!(
-                "{}: the table starts here; skipped {skipped} above it",
-                self.line(top.line)
-            ));
+            context.notice(message![
+                self.line(top.line),
+                ": the table starts here; skipped {skipped} above it"
+            ]);
         }
         if !layout.has_header && settings.header.is_none() {
-            context.notice(format!(
-                "{} seems to have no header, so its columns are c1 to c{}; if it has one, pass --header",
-                self.name(),
-                self.fields.len()
-            ));
+            let width = self.fields.len();
+            context.notice(message![
+                message::file(self.name()),
+                " seems to have no header, so its columns are c1 to c{width}; if it has one, pass ",
+                switch("header")
+            ]);
         }
     }
 
@@ -173,13 +175,14 @@ impl TextFile {
     }
 
     /// `hotels.csv, line 12`.
-    pub(super) fn line(&self, line: u64) -> String {
-        format!("{}, {} {line}", self.name(), self.line_word())
+    pub(super) fn line(&self, line: u64) -> Message {
+        message![message::file(self.name()), ", ", self.line_word(), " {line}"].on_line(line)
     }
 
     /// `hotels.csv, line 12, column 3`.
-    pub(super) fn cell(&self, line: u64, field: usize) -> String {
-        format!("{}, column {}", self.line(line), field + 1)
+    pub(super) fn cell(&self, line: u64, field: usize) -> Message {
+        let number = field + 1;
+        message![self.line(line), ", column {number}"]
     }
 
     /// Completes an index once its first line is known: checks the text, and numbers the lines.
@@ -193,37 +196,44 @@ impl TextFile {
         built.map_err(|fault| self.fault(fault, first_line + index.lines))?;
         index.records.iter_mut().for_each(|record| record.line += first_line);
         str::from_utf8(bytes).map_err(|error| {
-            Error::input(format!(
-                "{}: the text is not valid {}; correct it, or name the encoding with --encoding",
-                self.line(first_line + count_lines(&bytes[..error.valid_up_to()])),
-                self.text.encoding.get().map_or("UTF-8", |encoding| encoding.name())
-            ))
+            let line = self.line(first_line + count_lines(&bytes[..error.valid_up_to()]));
+            let encoding = self.text.encoding.get().map_or("UTF-8", |encoding| encoding.name());
+            Error::input(message![
+                line,
+                ": the text is not valid {encoding}; correct it, or name the encoding with ",
+                option("encoding")
+            ])
         })
     }
 
     fn fault(&self, fault: Fault, line: u64) -> Error {
-        let (line, longest) = (self.line(line), size(MAX_RECORD as u64));
+        let line = self.line(line);
+        let longest = size(MAX_RECORD as u64);
+        let widest = grouped(MAX_COLUMNS);
         let remedy = "close it, or put the field in quotes and double the quotes inside";
         match fault {
-            Fault::UnclosedQuote => Error::input(format!(
-                "{line}: a quote is not closed before the end of the file or within {longest}; {remedy}"
-            )),
-            Fault::StrayQuote => Error::input(format!(
-                "{line}: a quote opens a field, but the next one does not end it; {remedy}"
-            )),
-            Fault::TooLong => Error::limit(format!(
-                "{line} is longer than the limit of {longest}; split or shorten it"
-            )),
-            Fault::TooWide => Error::limit(format!(
-                "{line} has more fields than the limit of {}; leave some columns out",
-                grouped(MAX_COLUMNS)
-            )),
+            Fault::UnclosedQuote => Error::input(message![
+                line,
+                ": a quote is not closed before the end of the file or within {longest}; {remedy}"
+            ]),
+            Fault::StrayQuote => Error::input(message![
+                line,
+                ": a quote opens a field, but the next one does not end it; {remedy}"
+            ]),
+            Fault::TooLong => Error::limit(message![
+                line,
+                " is longer than the limit of {longest}; split or shorten it"
+            ]),
+            Fault::TooWide => Error::limit(message![
+                line,
+                " has more fields than the limit of {widest}; leave some columns out"
+            ]),
         }
     }
 
     /// Refuses records with cells beyond the last column. Gives the first of each kind of record
     /// that is read but may not be what was meant.
-    pub(super) fn check(&self, records: &Records<'_>) -> Result<[Option<String>; 2]> {
+    pub(super) fn check(&self, records: &Records<'_>) -> Result<[Option<Message>; 2]> {
         let width = self.fields.last().map_or(0, |last| last + 1);
         let (mut ragged, mut merged) = (None, None);
         for record in records.all().iter().filter(|_| !self.dialect.is_sheet) {
@@ -239,27 +249,32 @@ impl TextFile {
             }
         }
         let ragged = ragged.map(|record| {
-            let (line, fields) = (self.line(record.line), counted(record.fields(), "field"));
-            format!("{line} has {fields}, not {width}; such lines are read from the left, and what they lack is missing")
+            let line = self.line(record.line);
+            let fields = counted(record.fields(), "field");
+            message![line, " has {fields}, not {width}; such lines are read from the left, and what they lack is missing"]
         });
         let merged = merged.map(|record| {
             let line = self.line(record.line);
-            format!(
-                "{line}: a quoted field takes in lines that look like rows; check for a stray quote"
-            )
+            message![
+                line,
+                ": a quoted field takes in lines that look like rows; check for a stray quote"
+            ]
         });
         Ok([ragged, merged])
     }
 
     fn overfull(&self, records: &Records<'_>, record: &Record, width: usize) -> Error {
         let last = records.extent(record) - 1;
-        Error::input(format!(
-            "{}: {:?} lies beyond the table's {}; put fields that hold {:?} in quotes, or pass --delimiter",
+        let value = excerpt(&records.cell(record, last));
+        let columns = counted(width, "column");
+        let delimiter = char::from(self.dialect.delimiter);
+        let message = message![
             self.cell(record.line, last),
-            excerpt(&records.cell(record, last)),
-            counted(width, "column"),
-            char::from(self.dialect.delimiter)
-        ))
+            ": {value:?} lies beyond the table's {columns}; ",
+            "put fields that hold {delimiter:?} in quotes, or pass ",
+            option("delimiter")
+        ];
+        Error::input(message.with_value(value))
     }
 
     /// Whether each line of a record has as many delimiters as a whole row.
@@ -271,13 +286,19 @@ impl TextFile {
     }
 
     /// A warning if the last record of a file seems to add up the others.
-    pub(super) fn totals(&self, records: &Records<'_>) -> Option<String> {
+    pub(super) fn totals(&self, records: &Records<'_>) -> Option<Message> {
         let last = records.all().last()?;
         let label = records.cell(last, *self.fields.first()?);
         let words = ["total", "totals", "grand total", "sum"];
-        words.iter().any(|word| word.eq_ignore_ascii_case(label.trim().trim_end_matches(':'))).then(|| {
-            let line = self.line(last.line);
-            format!("{line} looks like totals but is read as a row; remove it, or leave it out with --where")
-        })
+        words.iter().any(|word| word.eq_ignore_ascii_case(label.trim().trim_end_matches(':'))).then(
+            || {
+                let line = self.line(last.line);
+                message![
+                    line,
+                    " looks like totals but is read as a row; remove it, or leave it out with ",
+                    option("where"),
+                ]
+            },
+        )
     }
 }

@@ -13,6 +13,7 @@ use super::infer::{self, Findings, Inference, Style};
 use super::settings::Settings;
 use super::stream::Text;
 use super::{Pass, Request, Source, Visitor};
+use crate::message::{Message, file, message};
 use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Column, ColumnType, Field, Schema};
 use crate::{Error, Result};
@@ -104,7 +105,7 @@ impl TextSource {
         lock(&self.types).columns[column].unit()
     }
 
-    fn place(&self, column: usize) -> impl Fn(u64) -> String {
+    fn place(&self, column: usize) -> impl Fn(u64) -> Message {
         move |line| self.file.cell(line, self.file.fields[column])
     }
 
@@ -142,7 +143,8 @@ impl TextSource {
                 && !inference.is_fixed()
                 && let Some(flaw) = inference.flaw(self.place(column))
             {
-                context.notice(format!("column {:?} is read as text: {flaw}", inference.name()));
+                let name = inference.name();
+                context.notice(message!["column {name:?} is read as text: ", flaw]);
             }
         }
     }
@@ -260,11 +262,11 @@ impl Source for TextSource {
         }
     }
 
-    fn locate(&self, row: u64, context: &Context) -> String {
+    fn locate(&self, row: u64, context: &Context) -> Message {
         let lines = self.recall.visit(&self.file, &[row], context, |_, picked| picked[0].line);
         match lines.as_deref() {
             Ok(&[line]) => self.file.line(line),
-            _ => format!("{}, data row {row}", self.file.name()),
+            _ => message![file(self.file.name()), ", data row {row}"],
         }
     }
 }

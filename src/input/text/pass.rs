@@ -9,6 +9,7 @@ use super::records::Records;
 use super::split::{Index, MAX_RECORD};
 use crate::input::settings::Share;
 use crate::input::stream::{Packing, Stream};
+use crate::message::Message;
 use crate::runtime::{Context, into_inner, lock};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
@@ -49,7 +50,7 @@ struct Turn {
 struct Report {
     span: Range<Place>,
     is_last: bool,
-    doubts: [Option<String>; 3],
+    doubts: [Option<Message>; 3],
 }
 
 fn baton_at(place: Place) -> Receiver<Place> {
@@ -198,7 +199,7 @@ impl TextFile {
             return Ok(None);
         }
         let first_doubt =
-            |kind: usize| reports.iter().find_map(|report| report.doubts[kind].as_ref());
+            |kind: usize| reports.iter().find_map(|report| report.doubts[kind].clone());
         (0..3).filter_map(first_doubt).for_each(|doubt| context.notice(doubt));
         Ok(Some(reports.into_iter().map(|report| report.span).collect()))
     }

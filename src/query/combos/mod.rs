@@ -13,6 +13,7 @@ use super::{Count, Query, Report, Rows, Sets, Table};
 use crate::baselines::combos::{Method, Solver};
 use crate::combos::{Fold, Front, Search};
 use crate::kernel::Points;
+use crate::message::message;
 use crate::random::Random;
 use crate::scan::{Access, Partition, Scanned, Spec, Within};
 use crate::subsets::Flow;
@@ -174,7 +175,7 @@ impl ComboSearch {
         if front.solutions.is_empty() {
             meter
                 .context
-                .notice(format!("no combo of {size} is feasible: {}", question.obstacle(size)));
+                .notice(message!["no combo of {size} is feasible: ", question.obstacle(size)]);
         } else if *all && !question.has_sum() {
             pool = Arc::new(self.widen(&mut front, size)?);
         }

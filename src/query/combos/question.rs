@@ -3,6 +3,7 @@
 use crate::combos::{Fold, Quota};
 use crate::filter::{Comparison, Condition, Cursor, bare_number};
 use crate::kernel::{Keep, Rule};
+use crate::message::{Message, message, option};
 use crate::query::Query;
 use crate::query::resolve::both_ways;
 use crate::scan::{Criterion, Partition, Spec};
@@ -167,19 +168,25 @@ impl Question {
     }
 
     /// Why there may be no combo of a size.
-    pub(super) fn obstacle(&self, size: usize) -> String {
+    pub(super) fn obstacle(&self, size: usize) -> Message {
         let total = |side: fn(&Quota) -> &usize| {
             self.quotas.iter().fold(0usize, |total, quota| total.saturating_add(*side(quota)))
         };
         match (total(Quota::start), total(Quota::end)) {
             (least, _) if least > size => {
-                format!("the quotas of --take ask for at least {least} rows")
+                message!["the quotas of ", option("take"), " ask for at least {least} rows"]
             }
-            (_, most) if most < size => format!("the quotas of --take allow at most {most} rows"),
+            (_, most) if most < size => {
+                message!["the quotas of ", option("take"), " allow at most {most} rows"]
+            }
             _ if matches!(self.spec.partition, Partition::Whole) => {
-                "no set of rows keeps to --having".into()
+                message!["no set of rows keeps to ", option("having")]
             }
-            _ => "no set of rows fills the quotas of --take within the other limits".into(),
+            _ => message![
+                "no set of rows fills the quotas of ",
+                option("take"),
+                " within the other limits"
+            ],
         }
     }
 
@@ -197,15 +204,16 @@ impl Question {
     }
 
     fn read_having(&mut self, text: &str, schema: &Schema) -> Result<()> {
-        let mut cursor = Cursor::new("--having", text);
+        let mut cursor = Cursor::new("having", text);
         loop {
             let aggregate = read_aggregate(&mut cursor, schema)?;
             for (comparison, value) in cursor.bounds()? {
                 let sides: &[Comparison] = match comparison {
                     Comparison::Unequal => {
-                        return Err(Error::usage(
-                            "--having takes < <= = >= > and between, but not !=",
-                        ));
+                        return Err(Error::usage(message![
+                            option("having"),
+                            " takes < <= = >= > and between, but not !="
+                        ]));
                     }
                     Comparison::Equal => &[Comparison::AtMost, Comparison::AtLeast],
                     _ => &[comparison],
@@ -241,10 +249,11 @@ impl Question {
             Fold::Best => self.bounds.push((measure, Bound::Some(condition))),
             Fold::Sum => {
                 let no_number = || {
-                    Error::usage(format!(
-                        "--having compares {} with {value:?}, which is not a number of up to 35 digits",
-                        aggregate.name(schema)
-                    ))
+                    let name = aggregate.name(schema);
+                    Error::usage(message![
+                        option("having"),
+                        " compares {name} with {value:?}, which is not a number of up to 35 digits"
+                    ])
                 };
                 let strict = matches!(comparison, Comparison::Less | Comparison::Greater);
                 // An average's bound is multiplied by k, which must not overflow.
@@ -260,17 +269,17 @@ impl Question {
     fn read_quotas(&mut self, column: usize, quotas: &[(String, Quota)]) -> Result<()> {
         let mut seen = foldhash::HashSet::default();
         if let Some((name, _)) = quotas.iter().find(|(name, _)| !seen.insert(name.trim())) {
-            return Err(Error::usage(format!("--take names {name:?} twice")));
+            return Err(Error::usage(message![option("take"), " names {name:?} twice"]));
         }
         if let Some((name, quota)) = quotas.iter().find(|(_, quota)| quota.is_empty()) {
-            return Err(Error::usage(format!(
-                "--take gives {name:?} the empty range {}-{}",
-                quota.start(),
-                quota.end()
-            )));
+            let range = format!("{}-{}", quota.start(), quota.end());
+            return Err(Error::usage(message![
+                option("take"),
+                " gives {name:?} the empty range {range}"
+            ]));
         }
         if quotas.is_empty() {
-            return Err(Error::usage("--take names no category"));
+            return Err(Error::usage(message![option("take"), " names no category"]));
         }
         let names;
         (names, self.quotas) = quotas.iter().cloned().unzip();

@@ -9,6 +9,7 @@ mod tree;
 use super::brute::for_each_combination;
 use super::queue::{Entry, Queue};
 use super::{Algorithm, Model, Number, Sets, Watch};
+use crate::message::{message, option};
 use crate::runtime::Context;
 use crate::sort::{Sorted, Sorter};
 use crate::subsets::binomial;
@@ -32,10 +33,11 @@ impl Bbs {
             let bytes = runs.saturating_add(runs.max(layout.bytes(combos)));
             context.files.require_space(context.files.temp_dir(), bytes, &what)?;
             if layout.nodes(combos) > i32::MAX as u64 {
-                return Err(Error::limit(format!(
-                    "{what} would take {}, more than it can address; use --algorithm auto",
-                    units::size(bytes)
-                )));
+                let size = units::size(bytes);
+                return Err(Error::limit(message![
+                    "{what} would take {size}, more than it can address; use ",
+                    option("algorithm").set_to("auto")
+                ]));
             }
         }
         Ok(Self)

@@ -1,0 +1,46 @@
+//! The library's messages in Python's terms: keywords for options, and positions for rows.
+
+use skysift::bindings::{self, Part, Setting};
+use skysift::{Mention, Message};
+
+/// The text of a message for a Python user.
+pub fn word(message: &Message) -> String {
+    let mut text = String::new();
+    for part in bindings::parts(message) {
+        match part {
+            Part::Text(words) => text += words,
+            Part::Option(mention) => text += &argument(mention),
+            Part::Row(number) => text += &format!("position {}", number.saturating_sub(1)),
+            Part::ByFrontEnd { python, .. } => text += &word(python),
+        }
+    }
+    text
+}
+
+/// The keyword for an option, given its flag without the dashes.
+pub fn keyword(flag: &str) -> String {
+    match flag {
+        "type" => "types".to_owned(),
+        "rows" => "positions".to_owned(),
+        "no-header" => "header".to_owned(),
+        _ => flag.replace('-', "_"),
+    }
+}
+
+/// An option as a keyword argument, such as `missing="worst"`.
+fn argument(mention: &Mention) -> String {
+    let quoted = |values: &[String]| -> Vec<String> {
+        values.iter().map(|value| format!("{value:?}")).collect()
+    };
+    let value = match bindings::setting(mention) {
+        Setting::Unspecified => String::new(),
+        Setting::On if mention.name() == "no-header" => "False".to_owned(),
+        Setting::On => "True".to_owned(),
+        Setting::OneOf(values) => bindings::alternatives(&quoted(values)),
+        Setting::ForColumn { column, value } => format!("{{{column:?}: {value:?}}}"),
+        Setting::ListForColumn { column, values } => {
+            format!("{{{column:?}: [{}]}}", quoted(values).join(", "))
+        }
+    };
+    format!("{}={value}", keyword(mention.name()))
+}
