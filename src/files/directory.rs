@@ -82,17 +82,19 @@ impl Files {
         }
     }
 
-    /// Refuses a table of `bytes` unless it fits both in `store` and in a temporary file.
-    pub(crate) fn require_space_twice(&self, store: &Path, bytes: u64) -> Result<()> {
+    /// Refuses a table unless it fits both in `store` and, while that is written, in a temporary file.
+    pub(crate) fn require_space_to_ingest(
+        &self,
+        store: &Path,
+        stored_bytes: u64,
+        temporary_bytes: u64,
+    ) -> Result<()> {
         if on_one_device(store, self.temp_dir()) {
-            return self.require_space(
-                store,
-                bytes.saturating_mul(2),
-                "the store with its temporary files",
-            );
+            let bytes = stored_bytes.saturating_add(temporary_bytes);
+            return self.require_space(store, bytes, "the store with its temporary files");
         }
-        self.require_space(self.temp_dir(), bytes, "the temporary copy of the table")?;
-        self.require_space(store, bytes, "the store")
+        self.require_space(self.temp_dir(), temporary_bytes, "the temporary copy of the table")?;
+        self.require_space(store, stored_bytes, "the store")
     }
 
     /// Refuses work that needs more `bytes` than the disk under `directory` has free.

@@ -5,12 +5,16 @@
 
 mod checked;
 mod directory;
+mod header;
+mod pages;
 mod spill;
 mod spool;
 mod temp;
 
-pub(crate) use checked::{CheckedFile, CheckedWriter, FORMAT_VERSION, Pages, Seal, check_version};
+pub(crate) use checked::{CheckedFile, CheckedWriter, Seal};
 pub(crate) use directory::on_one_device;
+pub(crate) use header::{FORMAT_VERSION, Header};
+pub(crate) use pages::Pages;
 pub(crate) use spill::write_column;
 pub(crate) use spool::Spool;
 pub(crate) use temp::{TempFile, TempReader, TempWriter};

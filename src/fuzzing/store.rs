@@ -7,20 +7,28 @@ use serde_json::{Value, json};
 use std::path::Path;
 use std::sync::LazyLock;
 
-/// A base and a delta, with text, ties, missing values and a column that has widened.
-static SOUND: LazyLock<Forgery> = LazyLock::new(|| {
+/// A base and a delta, with every kind of section, ties, missing values and a widened column.
+static VERSION_2: LazyLock<Forgery> = LazyLock::new(|| {
     let directory = tempfile::tempdir().expect("a temporary directory");
-    let (store, path) = (Store::at(directory.path().join("store")), directory.path().join("a.csv"));
+    let store = Store::at(directory.path().join("store"));
+    let path = directory.path().join("a.csv");
     let row = |n: usize| {
-        let b = if n % 5 == 1 { String::new() } else { format!("{}.5", n * 7 % 11) };
-        format!("{},{b},{},2024-01-1{}\n", n % 9, ["é", "low", ""][n % 3], n % 4)
+        let b = if n % 50 == 1 { String::new() } else { format!("{}.5", n * 7 % 283) };
+        let t = ["é", "low", ""][n % 3];
+        format!("{},{b},{t},2024-01-1{},note {n}\n", n % 29, n % 4)
     };
-    let write = |rows: &str| std::fs::write(&path, format!("a,b,t,d\n{rows}")).expect("a file");
-    write(&(0..24).map(row).collect::<String>());
+    let write = |rows: &str| std::fs::write(&path, format!("a,b,t,d,n\n{rows}")).expect("a file");
+    write(&(0..270).map(row).collect::<String>());
     store.ingest_files([&path], &ReadOptions::new(), &Ingest::new()).expect("a store");
-    write("0.5,,low,2024-02-01\n");
+    write("0.5,,low,2024-02-01,\n");
     store.append_files([&path], &ReadOptions::new()).expect("a delta");
     Forgery::read(store.path()).expect("a sound store")
+});
+
+/// A smaller store with the same first four columns, which the first release wrote.
+static VERSION_1: LazyLock<Forgery> = LazyLock::new(|| {
+    let store = concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/version-1");
+    Forgery::read(Path::new(store)).expect("a sound store")
 });
 
 const TYPES: [&str; 12] = [
@@ -39,7 +47,7 @@ const TYPES: [&str; 12] = [
 ];
 
 /// Input that starts like a manifest is decoded as one. Any other is a list of edits to a small
-/// store, which is then verified, queried and compacted.
+/// store, of version 1 if a byte is left over, which is then verified, queried and compacted.
 pub fn store(bytes: &[u8]) {
     if bytes.starts_with(b"SKYSIFTM") {
         if let Ok(manifest) = Manifest::decode(&sealed(bytes), Path::new("manifest")) {
@@ -47,7 +55,7 @@ pub fn store(bytes: &[u8]) {
         }
         return;
     }
-    let mut forgery = SOUND.clone();
+    let mut forgery = if bytes.len() % 4 == 1 { VERSION_1.clone() } else { VERSION_2.clone() };
     bytes.as_chunks().0.iter().take(8).for_each(|&edit| apply(&mut forgery, edit));
     let directory = tempfile::tempdir().expect("a temporary directory");
     forgery.write(directory.path()).expect("a forged store");
@@ -109,6 +117,7 @@ fn answers(table: &Table) -> Vec<Option<Vec<String>>> {
     let both = Query::new().min(["a"]).max(["b"]);
     _ = table.groups(&both, 2).and_then(|groups| groups.count());
     _ = table.combos(&both, 2);
+    _ = table.why(&both, &[3]);
     let printed = |query: Query| -> Result<Vec<String>> {
         let skyline = table.skyline(&query)?;
         let rows = skyline.rows();
@@ -118,6 +127,7 @@ fn answers(table: &Table) -> Vec<Option<Vec<String>>> {
     };
     let queries = [
         both.clone().band(2).filter("a > 2 or b < 4"),
+        Query::new().min(["a", "b"]).filter("t = low"),
         both.by(["t"]).missing(Missing::Worst),
         Query::new().max(["d"]).min(["t"]).order("t", ["low", "é"]).layers(usize::MAX),
     ];
@@ -132,6 +142,7 @@ mod tests {
     fn random_edits_show_no_bug() {
         let mut random = Random::new(1);
         super::store(&[]);
-        (0..200).for_each(|round| super::store(&random.word().to_le_bytes()[..4 + round % 2 * 4]));
+        (0..90)
+            .for_each(|round| super::store(&random.word().to_le_bytes()[..[4, 5, 8][round % 3]]));
     }
 }

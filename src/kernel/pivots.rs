@@ -3,6 +3,7 @@
 //! A row is covered by a corner if it is at least that corner in every dimension. The corners are
 //! picked greedily by how many more rows of a sample each covers, so they suit any distribution.
 
+use super::RowSet;
 use super::simd::{self, Kernel, Simd};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -91,6 +92,9 @@ impl<T: Element> Pivots<T> {
     /// Picks from `corners`, laid end to end, those that cover the most of `sample`.
     pub(crate) fn choose(corners: &[T], sample: &[Strip<'_, T>]) -> Self {
         let rows = sample[0].values.len();
+        if rows == 0 {
+            return Self { corners: Vec::new() };
+        }
         let mut corners: Vec<&[T]> = corners.chunks_exact(sample.len()).collect();
         if corners.len() > SHORTLIST {
             let few: Vec<_> = sample.iter().map(|strip| strip.slice(0..rows.div_ceil(8))).collect();
@@ -111,6 +115,48 @@ impl<T: Element> Pivots<T> {
     }
 }
 
+impl Pivots<u8> {
+    /// Keeps the rows that no pivot covers.
+    pub(crate) fn retain_uncovered(&self, strips: &[Strip<'_, u8>], rows: &mut RowSet) {
+        simd::run(RetainUncovered { corners: &self.corners, strips, rows });
+    }
+}
+
+/// Clears the bits of a tile's rows that some corner covers.
+#[inline(always)]
+fn clear_covered<S: Simd, T: Element>(simd: S, tile: &[Room], corners: &[T], alive: &mut [u64; 4]) {
+    for corner in corners.chunks_exact(tile.len()) {
+        let covered = T::covered(simd, bytemuck::cast_slice(tile), corner);
+        *alive = [0, 1, 2, 3].map(|word| alive[word] & !covered[word]);
+        if alive[0] | alive[1] | alive[2] | alive[3] == 0 {
+            return;
+        }
+    }
+}
+
+struct RetainUncovered<'a> {
+    corners: &'a [u8],
+    strips: &'a [Strip<'a, u8>],
+    rows: &'a mut RowSet,
+}
+
+impl Kernel for RetainUncovered<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        let mut tile = vec![Room([0; 256]); self.strips.len()];
+        for (words, first) in self.rows.words.chunks_mut(4).zip((0..).step_by(u8::ROWS)) {
+            let mut alive = std::array::from_fn(|word| words.get(word).copied().unwrap_or(0));
+            if alive != [0; 4] {
+                load(self.strips, first, &mut tile);
+                clear_covered(simd, &tile, self.corners, &mut alive);
+                words.iter_mut().zip(alive).for_each(|(word, alive)| *word = alive);
+            }
+        }
+    }
+}
+
 struct Uncovered<'a, T> {
     corners: &'a [T],
     strips: &'a [Strip<'a, T>],
@@ -122,18 +168,10 @@ impl<T: Element> Kernel for Uncovered<'_, T> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let mut room = vec![Room([0; 256]); self.strips.len()];
-        let corners = self.corners.chunks_exact(self.strips.len());
-        'tiles: for first in (0..self.strips[0].values.len()).step_by(T::ROWS) {
-            let mut alive = load(self.strips, first, &mut room);
-            let tile = bytemuck::cast_slice(&room);
-            for corner in corners.clone() {
-                let covered = T::covered(simd, tile, corner);
-                alive = [0, 1, 2, 3].map(|word| alive[word] & !covered[word]);
-                if alive[0] | alive[1] | alive[2] | alive[3] == 0 {
-                    continue 'tiles;
-                }
-            }
+        let mut tile = vec![Room([0; 256]); self.strips.len()];
+        for first in (0..self.strips[0].values.len()).step_by(T::ROWS) {
+            let mut alive = load(self.strips, first, &mut tile);
+            clear_covered(simd, &tile, self.corners, &mut alive);
             for (word, mut bits) in alive.into_iter().enumerate() {
                 while bits != 0 {
                     self.rows.push((first + 64 * word) as u32 + bits.trailing_zeros());

@@ -13,8 +13,16 @@ pub(crate) struct Sieve {
     rule: Rule,
     finder: Finder,
     weights: Vec<u32>,
-    corners: Points,
+    guards: Points,
     pivots: Pivots<u64>,
+}
+
+/// Where a point must be strictly better than another to rule it out.
+#[derive(Clone, Copy)]
+pub(crate) enum Strictness {
+    Everywhere,
+    /// In at least one of this many leading dimensions.
+    InOneOf(usize),
 }
 
 impl Sieve {
@@ -36,9 +44,8 @@ impl Sieve {
         let finder = Finder::new(judges, rule.partition, context)?;
         let rows = sample[0].values.len().min(SAMPLE);
         let sample: Vec<_> = sample.iter().map(|strip| strip.slice(0..rows)).collect();
-        let corners = corners(&guards, rule, &sample);
-        let pivots = Pivots::choose(corners.keys(), &sample);
-        Ok(Self { rule, finder, weights, corners, pivots })
+        let pivots = Pivots::choose(corners(&guards, rule, &sample).keys(), &sample);
+        Ok(Self { rule, finder, weights, guards, pivots })
     }
 
     /// The kept points, unless the rule is for layers.
@@ -46,9 +53,27 @@ impl Sieve {
         &self.finder
     }
 
-    /// Points such that anything at least as large as one of them is rejected.
-    pub(crate) fn corners(&self) -> &Points {
-        &self.corners
+    /// The points that each rule out, alone, whatever they beat.
+    pub(crate) fn guards(&self) -> &Points {
+        &self.guards
+    }
+
+    pub(crate) fn strictness(&self) -> Strictness {
+        match self.rule.keep {
+            Keep::Unbeaten => Strictness::Everywhere,
+            Keep::Band(_) | Keep::Layers(_) => Strictness::InOneOf(self.rule.decisive),
+        }
+    }
+
+    /// As [`Self::rejects`]. If it does, `corner` gets the worst keys of the points that rule it out.
+    #[inline]
+    pub(crate) fn find_rejecting_corner(&self, point: &[u64], corner: &mut [u64]) -> bool {
+        corner.fill(0);
+        let raise = |slot| {
+            let dominator = self.finder.point(slot);
+            corner.iter_mut().zip(dominator).for_each(|(own, &key)| *own = key.max(*own));
+        };
+        self.rule.each_dominator(&self.finder, &self.weights, point, raise) >= self.rule.limit()
     }
 
     /// Whether `point`, and so anything at least as large, is out.
@@ -85,7 +110,9 @@ fn corners(guards: &Points, rule: Rule, sample: &[Strip<'_, u64>]) -> Points {
     let changes =
         |&d: &usize| sample[d].values.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let mut corners = Points::new(dimensions);
-    let raised = match (0..rule.decisive.min(dimensions)).max_by_key(changes) {
+    let criteria = rule.decisive.min(rule.partition.unwrap_or(dimensions));
+    let raised = match (0..criteria).max_by_key(changes) {
+        _ if sample[0].values.is_empty() => return corners,
         _ if rule.keep == Keep::Unbeaten => 0..dimensions,
         Some(dimension) => dimension..dimension + 1,
         None => return corners,

@@ -49,22 +49,39 @@ impl Rule {
     /// The summed weight of the indexed points that dominate `point`, counted up to the limit.
     #[inline]
     pub(super) fn dominators(&self, index: &Finder, weights: &[u32], point: &[u64]) -> u32 {
+        self.each_dominator(index, weights, point, |_| {})
+    }
+
+    /// As [`Self::dominators`], telling `visit` the slot of each one that is counted.
+    #[inline]
+    pub(super) fn each_dominator(
+        &self,
+        index: &Finder,
+        weights: &[u32],
+        point: &[u64],
+        mut visit: impl FnMut(usize),
+    ) -> u32 {
         let decisive = self.decisive.min(point.len());
         if self.keep == Keep::Unbeaten {
             let beaten = |bound: &mut [u64]| {
                 bound.iter_mut().zip(point).for_each(|(bound, key)| *bound = key - 1);
-                index.search(bound, |_, _| ControlFlow::Break(()))
+                index.search(bound, |slot, _| {
+                    visit(slot);
+                    ControlFlow::Break(())
+                })
             };
             return (!point.contains(&0) && with_scratch(point.len(), beaten)).into();
         }
         if !(0..decisive).any(|dimension| index.reaches_below(dimension, point[dimension])) {
             return 0;
         }
-        let (limit, mut found) = (self.limit(), 0u32);
+        let limit = self.limit();
+        let mut found = 0u32;
         index.search(point, |slot, strictly| {
             if strictly || index.point(slot).iter().zip(&point[..decisive]).any(|(a, b)| a != b) {
                 let weight = if limit == 1 { 1 } else { weights[index.original(slot)] };
                 found = found.saturating_add(weight);
+                visit(slot);
             }
             if found < limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });

@@ -9,7 +9,7 @@ use crate::baselines::groups::{Method, Prepared, Run};
 use crate::groups::{self, Graph, Reuse};
 use crate::kernel::{Keep, Rule};
 use crate::message::{message, option};
-use crate::scan::{Access, Spec};
+use crate::scan::{Access, Route, Spec};
 use crate::subsets::{Flow, Visit, binomial, finished, for_each_subset};
 use crate::value::Extent;
 use crate::{Error, Result};
@@ -96,7 +96,12 @@ impl Table {
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
         let (band, schema, context) = (checked_size(k)?, self.data.schema(), self.context());
         let (spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
-        let (access, mut meter) = (Access::new(&self.data, &context), Meter::start(name, &context));
+        let route = match algorithm {
+            Algorithm::Gpr(_) => Route::Presorted,
+            _ => Route::Shortest,
+        };
+        let access = Access::new(&self.data, &context).by_route(route);
+        let mut meter = Meter::start(name, &context);
         let (ids, search) = if let Algorithm::Published(method) = algorithm {
             let (run, scanned) =
                 access.scan(&spec, |dimensions| Run::new(method, dimensions, k, &context))?;

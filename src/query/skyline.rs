@@ -7,7 +7,7 @@ use crate::baselines::skyline::{Method, Run};
 use crate::kernel::{Classes, Ids, Keep, Rule};
 use crate::message::{message, option};
 use crate::runtime::Context;
-use crate::scan::{Access, Data, Partition, Scanned, Spec};
+use crate::scan::{Access, Data, Partition, Route, Scanned, Spec};
 use crate::store::Snapshot;
 use crate::value::Schema;
 use crate::{Error, Result};
@@ -69,7 +69,12 @@ impl Table {
             (Algorithm::Presorted, Data::Stream(_)) => Some(self.presort(&spec, &context)?),
             _ => None,
         };
-        let access = Access::new(presorted.as_ref().unwrap_or(&self.data), &context);
+        let route = match algorithm {
+            Algorithm::Presorted => Route::Presorted,
+            _ => Route::Shortest,
+        };
+        let data = presorted.as_ref().unwrap_or(&self.data);
+        let access = Access::new(data, &context).by_route(route);
         let (rows, levels) = if let Algorithm::Published(method) = algorithm {
             let (ids, levels, scanned) =
                 published(&access, &spec, method, rule.keep, query.distinct)?;

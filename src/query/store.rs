@@ -242,7 +242,7 @@ fn info(snapshot: &Snapshot, context: &Context) -> StoreInfo {
         }
     };
     StoreInfo {
-        format_version: crate::files::FORMAT_VERSION,
+        format_version: manifest.version,
         rows: manifest.rows(),
         deltas: manifest.segments.len() - 1,
         delta_rows: manifest.rows() - manifest.segments[0].rows,

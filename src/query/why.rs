@@ -5,12 +5,11 @@ use super::cube::Candidates;
 use super::subspace::subspaces;
 use super::{Query, Report, Rows, Subspace, Table};
 use crate::cube::MAX_CUBE_CRITERIA;
-use crate::filter::Condition;
 use crate::kernel::{Index, Subspaces};
 use crate::message::{message, option, row};
 use crate::scan::{Access, Dominators, Spec};
+use crate::value::Column;
 use crate::value::decimal::Decimal;
-use crate::value::{Column, Extent};
 use crate::{Error, Result, Value, units};
 
 const DEFAULT_LIMIT: usize = 20;
@@ -200,21 +199,8 @@ fn dominators(
         message.push(message!["a criterion is missing (see ", option("missing"), ")"]);
         return Err(Error::input(message));
     }
-    // Nothing worse than every target can dominate one, which lets a store stop early.
-    let mut narrowed = spec.clone();
-    for (dimension, criterion) in
-        spec.criteria.iter().enumerate().filter(|(_, c)| spec.levels(c.column).is_none())
-    {
-        if let Some(worst) = targets.column(dimension).max().filter(|&worst| worst < u64::MAX) {
-            let keys = if criterion.maximise {
-                Extent { low: !worst, high: u64::MAX }
-            } else {
-                Extent { low: 0, high: worst }
-            };
-            narrowed.conditions.push(Condition::Within { column: criterion.column, keys });
-        }
-    }
-    Ok(access.scan(&narrowed, |_| Ok(Dominators::new(&targets, most)))?.0.finish())
+    let found = access.dominators(spec, &targets, most)?;
+    Ok(found.into_iter().map(|Dominators { count, first }| (count, first)).collect())
 }
 
 /// For each row, the subspaces in whose skyline it is.

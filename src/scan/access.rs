@@ -1,12 +1,12 @@
 //! One query's way into a table, whether that is files or a store.
 
 use super::plan::Plan;
-use super::{Missing, Sink, Spec, presorted, streaming};
+use super::{Missing, Route, Sink, Spec, stored, streaming};
 use crate::input::{Pass, Request, Source};
 use crate::kernel::{Classes, Collector, Points, Rule};
 use crate::message::{Message, NoticeKind, by_front_end, file, message, option};
 use crate::runtime::{Context, into_inner, lock};
-use crate::store::{Reader, Snapshot};
+use crate::store::{Positions, Reader, Snapshot};
 use crate::value::{Batch, Column, Extent, Schema};
 use crate::{Error, Result, units};
 use std::sync::Mutex;
@@ -39,13 +39,14 @@ pub(crate) struct Scanned {
 enum Way<'a> {
     /// A row's id is its number.
     Stream(&'a dyn Source),
-    /// A row's id is its number above its position.
+    /// A row's id is `(row_number << 32) | position`.
     Store(Reader<'a>),
 }
 
 pub(crate) struct Access<'a> {
     data: &'a Data,
     way: Way<'a>,
+    route: Route,
     pub context: &'a Context,
 }
 
@@ -55,7 +56,22 @@ impl<'a> Access<'a> {
             Data::Stream(source) => Way::Stream(&**source),
             Data::Store(snapshot) => Way::Store(Reader::new(snapshot, &context.files)),
         };
-        Self { data, way, context }
+        Self { data, way, route: Route::Shortest, context }
+    }
+
+    /// The same, reading a store by a given route.
+    pub(crate) fn by_route(self, route: Route) -> Self {
+        Self { route, ..self }
+    }
+
+    pub(super) fn is_store(&self) -> bool {
+        matches!(self.way, Way::Store(_))
+    }
+
+    /// The rows of a store that pass a spec's conditions. Files give 0.
+    pub(super) fn count_in_store(&self, spec: &Spec) -> Result<u64> {
+        let Way::Store(reader) = &self.way else { return Ok(0) };
+        stored::count_matching(reader, &Plan::new(spec, self.schema())?, self.context)
     }
 
     /// The columns as they are known now. A scan may widen a file's types.
@@ -78,7 +94,9 @@ impl<'a> Access<'a> {
             let sink = start(plan.dimensions())?;
             let scanned = match &self.way {
                 Way::Stream(source) => streaming::scan(*source, &plan, &sink, self.context),
-                Way::Store(reader) => presorted::scan(reader, &plan, &sink, self.context).map(Some),
+                Way::Store(reader) => {
+                    stored::scan(reader, &plan, &sink, self.route, self.context).map(Some)
+                }
             };
             match (scanned, plan.take_flaw()) {
                 (Err(_), Some((id, flaw))) => {
@@ -145,7 +163,7 @@ impl<'a> Access<'a> {
     pub(crate) fn id_at(&self, position: u64) -> Result<u64> {
         let Way::Store(reader) = &self.way else { return Ok(position + 1) };
         let segment = reader.segment_at(position as usize);
-        segment.id(position as usize - segment.start, true)
+        Ok(segment.ids(&[(position as usize - segment.start) as u32])?[0])
     }
 
     fn locate(&self, id: u64) -> Message {
@@ -166,7 +184,8 @@ impl<'a> Access<'a> {
         self.context.require_memory(rows.saturating_mul(8 * columns), "the answer's rows", narrow)
     }
 
-    /// A criterion's values in some of a scan's points, if its keys say all that there is to them.
+    /// A criterion's values, rebuilt from some of a scan's points. `None` if the column is no criterion,
+    /// or has an order, or if missing values count as the worst.
     pub(crate) fn recall(
         &self,
         spec: &Spec,
@@ -200,7 +219,7 @@ impl<'a> Access<'a> {
                 })
             }
             Way::Store(reader) => {
-                let positions: Vec<u32> = ids.iter().map(|&id| id as u32).collect();
+                let positions = Positions::new(ids.iter().map(|&id| id as u32));
                 self.context.map_each(columns, |&column| reader.take(column, &positions))
             }
         }

@@ -5,16 +5,18 @@
 //! sort as the rows' numbers do.
 
 mod access;
+mod dominators;
 mod numbering;
 mod plan;
-mod presorted;
-mod screen;
 mod sinks;
 mod spec;
+mod stored;
 mod streaming;
 
 pub(crate) use access::{Access, Data, Scanned};
+pub(crate) use dominators::Dominators;
 pub(crate) use numbering::{Places, ranks};
-pub(crate) use sinks::{Dominators, IdOf, Sink, Within};
+pub(crate) use sinks::{IdOf, Sink, Within};
 pub use spec::Missing;
 pub(crate) use spec::{Criterion, Partition, Spec};
+pub(crate) use stored::Route;

@@ -51,26 +51,23 @@ impl Numbering {
         lock(&self.0).len() as u64
     }
 
+    /// The number of a row's values in `columns`, if they have one yet.
+    pub(super) fn find(&self, columns: &[&Column], row: usize) -> Option<u64> {
+        let mut bytes = Vec::new();
+        spell(columns, row, &mut bytes);
+        lock(&self.0).get(&bytes).copied()
+    }
+
     /// The number of each of `rows`, by its values in `columns`.
     pub(super) fn number(
         &self,
         columns: &[&Column],
         rows: impl Iterator<Item = usize>,
     ) -> Vec<u64> {
-        let (mut seen, mut bytes) = (HashMap::<Vec<u8>, u64>::default(), Vec::new());
+        let mut seen = HashMap::<Vec<u8>, u64>::default();
+        let mut bytes = Vec::new();
         let number = |row: usize| {
-            bytes.clear();
-            for column in columns {
-                match column.value(row) {
-                    Value::Missing => {}
-                    Value::Text(text) => bytes.extend_from_slice(text.as_bytes()),
-                    _ => bytes.extend(
-                        [&[0][..], &column.keys()[row].to_le_bytes()].into_iter().flatten(),
-                    ),
-                }
-                // Neither byte occurs in UTF-8, and a key has a fixed length.
-                bytes.push(if column.is_missing(row) { 0xfe } else { 0xff });
-            }
+            spell(columns, row, &mut bytes);
             if let Some(&number) = seen.get(&bytes) {
                 return number;
             }
@@ -81,5 +78,19 @@ impl Numbering {
             number
         };
         rows.map(number).collect()
+    }
+}
+
+/// Replaces `bytes` with a spelling of a row's values that no other values have.
+fn spell(columns: &[&Column], row: usize, bytes: &mut Vec<u8>) {
+    bytes.clear();
+    for column in columns {
+        match column.value(row) {
+            Value::Missing => {}
+            Value::Text(text) => bytes.extend_from_slice(text.as_bytes()),
+            _ => bytes.extend([&[0][..], &column.keys()[row].to_le_bytes()].into_iter().flatten()),
+        }
+        // Neither byte occurs in UTF-8, and a key has a fixed length.
+        bytes.push(if column.is_missing(row) { 0xfe } else { 0xff });
     }
 }

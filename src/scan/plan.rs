@@ -2,7 +2,7 @@
 //!
 //! A point has a key per criterion. Under `Missing::Worst` a missing value gets the worst key, which
 //! an integer can have too, so a further dimension tells those two apart. A partition adds a part's
-//! number and its inverse, so that no point is at most one of another part.
+//! number and its inverse, so that rows in different parts never dominate each other.
 
 use super::numbering::{Numbering, Places};
 use super::{Criterion, Missing, Partition, Sink, Spec};
@@ -49,8 +49,8 @@ impl Axis {
 
 enum Parts {
     Whole,
-    By(Vec<usize>, Numbering),
-    Named(usize, Places),
+    By(Numbering),
+    Named(Places),
 }
 
 /// A row that cannot be ranked, and why.
@@ -69,6 +69,8 @@ pub(super) struct Plan<'a> {
     /// The axes that get a dimension for being missing.
     flagged: Vec<usize>,
     parts: Parts,
+    /// The slots of the columns that tell the parts apart.
+    partition_slots: Vec<usize>,
     /// The earliest row that ended the scan, by its id.
     flaw: Mutex<Option<(u64, Message)>>,
 }
@@ -79,6 +81,14 @@ pub(super) struct Prepared<'a> {
     rows: Option<Vec<u32>>,
     keys: Vec<(Cow<'a, [u64]>, u64)>,
     /// The rows that were left out for a missing criterion alone.
+    pub skipped: u64,
+}
+
+/// What became of a batch that was handed to a sink.
+pub(super) struct Fed {
+    /// The rows that the sink may keep, ascending.
+    pub held: Vec<u32>,
+    /// How many were left out for a missing criterion alone.
     pub skipped: u64,
 }
 
@@ -106,7 +116,8 @@ impl<'a> Plan<'a> {
         let columns = spec.columns();
         let slot = |column: usize| columns.partition_point(|&other| other < column);
         let axis = |&criterion: &Criterion| {
-            let (field, levels) = (&schema.fields[criterion.column], spec.levels(criterion.column));
+            let field = &schema.fields[criterion.column];
+            let levels = spec.levels(criterion.column);
             if levels.is_none() {
                 field.require_orderable("be a criterion").map_err(|error| {
                     let example =
@@ -131,28 +142,51 @@ impl<'a> Plan<'a> {
         let flagged = (0..axes.len()).filter(|&axis| needs_flags && can_tie(&axes[axis])).collect();
         let parts = match &spec.partition {
             Partition::Whole => Parts::Whole,
-            Partition::By(by) => {
-                Parts::By(by.iter().map(|&column| slot(column)).collect(), Numbering::default())
-            }
-            Partition::Named(column, names) => Parts::Named(slot(*column), Places::new(names)),
+            Partition::By(_) => Parts::By(Numbering::default()),
+            Partition::Named(_, names) => Parts::Named(Places::new(names)),
         };
-        Ok(Self { spec, schema, columns, axes, predicate, flagged, parts, flaw: Mutex::default() })
+        let partition_slots = spec.partition.columns().iter().map(|&column| slot(column)).collect();
+        let flaw = Mutex::default();
+        Ok(Self { spec, schema, columns, axes, predicate, flagged, parts, partition_slots, flaw })
     }
 
     pub(super) fn dimensions(&self) -> usize {
         self.axes.len() + self.flagged.len() + if self.is_partitioned() { 2 } else { 0 }
     }
 
-    pub(super) fn is_partitioned(&self) -> bool {
+    fn is_partitioned(&self) -> bool {
         !matches!(self.parts, Parts::Whole)
+    }
+
+    /// The dimension that holds a row's part, if there are parts. The next holds its inverse.
+    pub(super) fn part_dimension(&self) -> Option<usize> {
+        self.is_partitioned().then(|| self.axes.len() + self.flagged.len())
+    }
+
+    pub(super) fn partition_slots(&self) -> &[usize] {
+        &self.partition_slots
+    }
+
+    /// The slot whose value must name a part for a row to take part, if there is one.
+    pub(super) fn named_parts_slot(&self) -> Option<usize> {
+        matches!(self.parts, Parts::Named(_)).then(|| self.partition_slots[0])
+    }
+
+    /// The part of a row, given just the partition's columns, unless that part is new or unwanted.
+    pub(super) fn known_part(&self, columns: &[&Column], row: usize) -> Option<u64> {
+        match &self.parts {
+            Parts::Whole => Some(0),
+            Parts::By(numbering) => numbering.find(columns, row),
+            Parts::Named(places) => places.of(columns[0].value(row)),
+        }
     }
 
     /// The number of parts that are known to be wanted.
     pub(super) fn parts(&self) -> u64 {
         match &self.parts {
             Parts::Whole => 1,
-            Parts::By(_, numbering) => numbering.len(),
-            Parts::Named(_, places) => places.highest() + 1,
+            Parts::By(numbering) => numbering.len(),
+            Parts::Named(places) => places.highest() + 1,
         }
     }
 
@@ -165,32 +199,48 @@ impl<'a> Plan<'a> {
     pub(super) fn best_point(&self, known: &dyn Fn(usize) -> Option<Extent>) -> Vec<u64> {
         let mut point: Vec<u64> =
             self.axes.iter().map(|axis| axis.best(known(axis.slot))).collect();
-        point.resize(self.axes.len() + self.flagged.len(), 0);
-        point.extend(self.is_partitioned().then_some([0, u64::MAX]).into_iter().flatten());
+        point.resize(self.dimensions(), 0);
+        self.complete_point(&mut point, |_| false, 0);
         point
     }
 
-    /// Whether the sieve rejects a point, and so every worse one, in each part known so far.
+    /// Fills in a point's dimensions after those of the criteria, given which slots are missing.
+    #[inline]
+    pub(super) fn complete_point(
+        &self,
+        point: &mut [u64],
+        is_missing: impl Fn(usize) -> bool,
+        part: u64,
+    ) {
+        let (flags, parts) = point[self.axes.len()..].split_at_mut(self.flagged.len());
+        for (flag, &axis) in flags.iter_mut().zip(&self.flagged) {
+            *flag = is_missing(self.axes[axis].slot).into();
+        }
+        if let [number, inverse] = parts {
+            *number = part;
+            *inverse = !part;
+        }
+    }
+
+    /// Whether the sieve rejects a best point, and so every worse one, in each part known so far.
     pub(super) fn rejects_in_every_part(&self, sieve: &Sieve, mut point: Vec<u64>) -> bool {
         (0..self.parts()).all(|part| {
-            if let (true, [.., number, inverse]) = (self.is_partitioned(), &mut point[..]) {
-                (*number, *inverse) = (part, !part);
-            }
+            self.complete_point(&mut point, |_| false, part);
             sieve.rejects(&point)
         })
     }
 
-    /// Hands a batch's points to the sink. Returns the rows that it holds, and how many were skipped.
+    /// Hands a batch's points to the sink.
     pub(super) fn feed(
         &self,
         columns: &[Column],
         ids: &dyn Fn(u32) -> Result<u64>,
         sink: &dyn Sink,
-    ) -> Result<(Vec<u32>, u64)> {
+    ) -> Result<Fed> {
         let prepared = self.prepare_or_note(columns, ids)?;
         let mut held = sink.offer(&prepared.strips(), &|index| ids(prepared.row(index)))?;
         held.iter_mut().for_each(|index| *index = prepared.row(*index));
-        Ok((held, prepared.skipped))
+        Ok(Fed { held, skipped: prepared.skipped })
     }
 
     /// As [`Self::prepare`], keeping a flaw for [`Self::take_flaw`], as its place takes time to find.
@@ -200,7 +250,8 @@ impl<'a> Plan<'a> {
         ids: &dyn Fn(u32) -> Result<u64>,
     ) -> Result<Prepared<'c>> {
         self.prepare(columns).or_else(|Flaw { row, message }| {
-            let (id, mut earliest) = (ids(row as u32)?, lock(&self.flaw));
+            let id = ids(row as u32)?;
+            let mut earliest = lock(&self.flaw);
             if earliest.as_ref().is_none_or(|(other, _)| id < *other) {
                 *earliest = Some((id, message.clone()));
             }
@@ -212,13 +263,18 @@ impl<'a> Plan<'a> {
         lock(&self.flaw).take()
     }
 
+    /// Whether a row passes the conditions and is in a wanted part, given a column for each slot.
+    #[inline]
+    pub(super) fn admits(&self, columns: &[Column], row: usize) -> bool {
+        let is_named = |slot: usize| self.known_part(&[&columns[slot]], row).is_some();
+        self.predicate.as_ref().is_none_or(|predicate| predicate.matches(columns, row))
+            && self.named_parts_slot().is_none_or(is_named)
+    }
+
     /// The points of the rows that take part, given a column for each slot.
     pub(super) fn prepare<'c>(&self, columns: &'c [Column]) -> Result<Prepared<'c>, Flaw> {
         let total = columns[0].len();
-        let wanted = |&row: &u32| {
-            self.predicate.as_ref().is_none_or(|predicate| predicate.matches(columns, row as usize))
-                && !matches!(&self.parts, Parts::Named(slot, places) if places.of(columns[*slot].value(row as usize)).is_none())
-        };
+        let wanted = |&row: &u32| self.admits(columns, row as usize);
         let is_selective = self.predicate.is_some() || matches!(self.parts, Parts::Named(..));
         let mut rows: Option<Vec<u32>> =
             is_selective.then(|| (0..total as u32).filter(wanted).collect());
@@ -252,7 +308,8 @@ impl<'a> Plan<'a> {
 
         let mut keys = Vec::with_capacity(self.dimensions());
         for axis in &self.axes {
-            let (column, worst) = (&columns[axis.slot], !axis.criterion.flip());
+            let column = &columns[axis.slot];
+            let worst = !axis.criterion.flip();
             let values = match &axis.levels {
                 None if rows.is_none() && column.missing().is_none() => {
                     Cow::Borrowed(column.keys())
@@ -272,21 +329,19 @@ impl<'a> Plan<'a> {
         for axis in self.flagged.iter().map(|&axis| &self.axes[axis]) {
             keys.push((each().map(|row| axis.lacks(columns, row).into()).collect(), 0));
         }
+        let partition: Vec<&Column> =
+            self.partition_slots.iter().map(|&slot| &columns[slot]).collect();
         let parts: Option<Vec<u64>> = match &self.parts {
             Parts::Whole => None,
-            Parts::By(slots, numbering) => Some(
-                numbering
-                    .number(&slots.iter().map(|&slot| &columns[slot]).collect::<Vec<_>>(), each()),
-            ),
-            Parts::Named(slot, places) => {
-                Some(each().filter_map(|row| places.of(columns[*slot].value(row))).collect())
+            Parts::By(numbering) => Some(numbering.number(&partition, each())),
+            Parts::Named(_) => {
+                Some(each().filter_map(|row| self.known_part(&partition, row)).collect())
             }
         };
-        keys.extend(
-            parts
-                .into_iter()
-                .flat_map(|parts| [(parts.clone().into(), 0), (parts.into(), u64::MAX)]),
-        );
+        if let Some(parts) = parts {
+            keys.push((parts.clone().into(), 0));
+            keys.push((parts.into(), u64::MAX));
+        }
         Ok(Prepared { rows, keys, skipped })
     }
 

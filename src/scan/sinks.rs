@@ -1,10 +1,9 @@
 //! What can take a scan's points.
 
 use crate::Result;
-use crate::kernel::{Collector, Index, Points, Sieve, Strip, dominates};
+use crate::kernel::{Collector, Index, Points, Sieve, Strip};
 use crate::message::{message, option, switch};
 use crate::runtime::{Context, into_inner, lock};
-use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
@@ -38,58 +37,6 @@ impl Sink for Collector<'_> {
 
     fn refresh(&self, sample: &[Strip<'_, u64>]) -> Result<()> {
         self.merge(sample)
-    }
-}
-
-/// Counts the dominators of some points, and keeps the first few of each in order of their keys.
-pub(crate) struct Dominators<'a> {
-    targets: &'a Points,
-    most: usize,
-    found: Vec<Mutex<Found>>,
-}
-
-#[derive(Default)]
-struct Found {
-    count: u64,
-    best: BinaryHeap<(Vec<u64>, u64)>,
-}
-
-impl<'a> Dominators<'a> {
-    pub(crate) fn new(targets: &'a Points, most: usize) -> Self {
-        Self { targets, most, found: targets.iter().map(|_| Mutex::default()).collect() }
-    }
-
-    /// For each target, how many dominators it has, and the ids of the first.
-    pub(crate) fn finish(self) -> Vec<(u64, Vec<u64>)> {
-        let ids = |found: Found| {
-            (found.count, found.best.into_sorted_vec().into_iter().map(|(_, id)| id).collect())
-        };
-        self.found.into_iter().map(into_inner).map(ids).collect()
-    }
-}
-
-impl Sink for Dominators<'_> {
-    fn offer(&self, strips: &[Strip<'_, u64>], ids: &IdOf<'_>) -> Result<Vec<u32>> {
-        let (points, mut held) = (Points::gather(strips, 0..strips[0].values.len()), Vec::new());
-        for (target, found) in self.targets.iter().zip(&self.found) {
-            let better: Vec<_> =
-                points.iter().zip(0..).filter(|(point, _)| dominates(point, target)).collect();
-            let Found { count, best } = &mut *lock(found);
-            *count += better.len() as u64;
-            for (point, row) in better {
-                if best.len() < self.most || best.peek().is_some_and(|(last, _)| point <= &last[..])
-                {
-                    best.push((point.to_vec(), ids(row)?));
-                    held.push(row);
-                    if best.len() > self.most {
-                        best.pop();
-                    }
-                }
-            }
-        }
-        held.sort_unstable();
-        held.dedup();
-        Ok(held)
     }
 }
 
@@ -135,8 +82,8 @@ impl Sink for Within<'_> {
             .zip(0..)
             .filter(|(point, _)| self.corners.below(point, |_| ControlFlow::Break(())));
         let rows: Vec<u32> = within.map(|(_, row)| row).collect();
-        let (new, mut all) =
-            (rows.iter().map(|&row| ids(row)).collect::<Result<Vec<_>>>()?, lock(&self.ids));
+        let new: Vec<u64> = rows.iter().map(|&row| ids(row)).collect::<Result<_>>()?;
+        let mut all = lock(&self.ids);
         all.extend(new);
         self.context.require_memory(
             all.len() * self.row_bytes,

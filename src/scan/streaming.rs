@@ -15,8 +15,9 @@ pub(super) fn scan(
     sink: &dyn Sink,
     context: &Context,
 ) -> Result<Option<Scanned>> {
-    let (read, skipped, passed_over) =
-        (AtomicU64::new(0), AtomicU64::new(0), AtomicBool::new(false));
+    let read = AtomicU64::new(0);
+    let skipped = AtomicU64::new(0);
+    let passed_over = AtomicBool::new(false);
     // Rows that are dominated must still be seen if they could be an error, or a part of their own.
     let may_pass_over = plan.spec.missing != Missing::Error
         && plan.axes.iter().all(|axis| axis.levels.is_none())
@@ -34,11 +35,10 @@ pub(super) fn scan(
         !dominated
     };
     let visit = |batch: &Batch| {
-        let (held, gaps) =
-            plan.feed(&batch.columns, &|row| Ok(batch.first_row + u64::from(row)), sink)?;
+        let fed = plan.feed(&batch.columns, &|row| Ok(batch.first_row + u64::from(row)), sink)?;
         read.fetch_add(batch.rows as u64, Relaxed);
-        skipped.fetch_add(gaps, Relaxed);
-        Ok(held)
+        skipped.fetch_add(fed.skipped, Relaxed);
+        Ok(fed.held)
     };
     let request = Request { columns: &plan.columns, may_matter: Some(&may_matter) };
     let Pass::Complete { rows } = source.scan(&request, context, &visit)? else { return Ok(None) };

@@ -4,10 +4,11 @@ use super::build::{Staged, Stored, write_base, write_delta};
 use super::manifest::{MAX_ROWS, Manifest};
 use super::transaction::Transaction;
 use super::{Reader, Snapshot};
+use crate::files::FORMAT_VERSION;
 use crate::input::Source;
 use crate::message::{Message, file, message, option};
 use crate::runtime::Context;
-use crate::value::{ColumnType, Field, Schema, listed};
+use crate::value::{ColumnType, Extent, Field, Schema, listed};
 use crate::{Error, Result, units};
 use std::path::Path;
 
@@ -36,7 +37,7 @@ pub(crate) fn append<S: std::ops::Deref<Target = dyn Source>>(
             units::grouped(MAX_ROWS)
         )));
     }
-    let delta = write_delta(&staged, transaction.create("delta.col")?, context)?;
+    let delta = write_delta(&staged, manifest.version, &transaction, context)?;
     for (column, (field, stored)) in staged.schema.fields.iter().zip(&delta.columns).enumerate() {
         widen(&mut manifest, column, field, stored.summary.extent, path)?;
     }
@@ -55,14 +56,13 @@ pub(crate) fn append<S: std::ops::Deref<Target = dyn Source>>(
     Ok(staged.rows)
 }
 
-/// Merges all deltas into the base. Returns how many rows they had.
-pub(crate) fn compact(path: &Path, context: &Context) -> Result<u64> {
+/// Merges all deltas into the base, and brings a store of an older format up to date.
+pub(crate) fn compact(path: &Path, context: &Context) -> Result<()> {
     let (transaction, Snapshot { manifest, .. }) = begin(path, context)?;
-    let in_deltas = manifest.rows() - manifest.segments[0].rows;
-    if in_deltas > 0 {
+    if manifest.segments.len() > 1 || manifest.version < FORMAT_VERSION {
         transaction.commit(&merge(manifest, 0, &transaction, context)?)?;
     }
-    Ok(in_deltas)
+    Ok(())
 }
 
 fn begin<'a>(path: &Path, context: &'a Context) -> Result<(Transaction<'a>, Snapshot)> {
@@ -71,7 +71,7 @@ fn begin<'a>(path: &Path, context: &'a Context) -> Result<(Transaction<'a>, Snap
     Ok((Transaction::begin(path, path, context)?, Snapshot::open(path, &context.files)?))
 }
 
-/// The manifest in which the segments from `first` on are one.
+/// The manifest in which the segments from `first` on are one. A new base is of the newest format.
 fn merge(
     manifest: Manifest,
     first: usize,
@@ -84,8 +84,14 @@ fn merge(
     let mut manifest = snapshot.manifest.clone();
     let merged = match first {
         0 => write_base(&feed, &manifest.columns, Some(&reader.segments[0]), transaction, context)?,
-        _ => write_delta(&feed, transaction.create("delta.col")?, context)?,
+        _ => write_delta(&feed, manifest.version, transaction, context)?,
     };
+    if first == 0 && manifest.version < FORMAT_VERSION {
+        manifest.version = FORMAT_VERSION;
+        context.notice(format!(
+            "the store is rewritten in format version {FORMAT_VERSION}, which older releases cannot read"
+        ));
+    }
     manifest.segments.splice(first.., [merged]);
     manifest.generation = transaction.generation;
     Ok(manifest)
@@ -133,14 +139,14 @@ fn widen(
     manifest: &mut Manifest,
     column: usize,
     new: &Field,
-    keys: Option<[u64; 2]>,
+    keys: Option<Extent>,
     path: &Path,
 ) -> Result<()> {
     let holds_all = |kind: &ColumnType| {
         let old = manifest.segments.iter().map(|segment| &segment.columns[column]);
         let mut parts =
             old.map(|stored| (stored.kind, stored.summary.extent)).chain([(new.kind, keys)]);
-        parts.all(|(from, keys)| kind.holds(from, keys.and_then(super::manifest::extent)))
+        parts.all(|(from, keys)| kind.holds(from, keys))
     };
     let joins = manifest.columns[column].kind.joins(new.kind);
     let found = joins.iter().copied().find(holds_all);

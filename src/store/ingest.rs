@@ -3,8 +3,7 @@
 use super::build::{Staged, write_base};
 use super::manifest::{ColumnEntry, MAGIC, MANIFEST, Manifest, generation_of};
 use super::transaction::{Transaction, is_own, unsure};
-use crate::files::Files;
-use crate::files::on_one_device;
+use crate::files::{FORMAT_VERSION, Files, on_one_device};
 use crate::input::Source;
 use crate::message::{Message, by_front_end, file, message, switch};
 use crate::runtime::Context;
@@ -24,7 +23,8 @@ pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
     let write = |transaction: &Transaction<'_>| {
         let source = open()?;
         let schema = source.schema();
-        let (min, max) = (schema.find_all(min)?, schema.find_all(max)?);
+        let min = schema.find_all(min)?;
+        let max = schema.find_all(max)?;
         let chosen = [&min[..], &max].concat();
         let staged = Staged::new(&*source, &transaction.directory, context, |schema: &Schema| {
             chosen
@@ -42,6 +42,7 @@ pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
         let columns: Vec<_> = staged.schema.fields.iter().enumerate().map(entry).collect();
         let base = write_base(&staged, &columns, None, transaction, context)?;
         transaction.commit(&Manifest {
+            version: FORMAT_VERSION,
             generation: transaction.generation,
             columns,
             segments: vec![base],
@@ -144,7 +145,7 @@ fn occupant(path: &Path, files: &Files) -> Result<Occupant> {
         && names.iter().any(|name| generation_of(name).is_some());
     Ok(match names.is_empty() {
         true => Occupant::Nothing,
-        false if only_own || manifest.is_file() && files.read(&manifest)?.starts_with(MAGIC) => {
+        false if only_own || manifest.is_file() && files.read(&manifest)?.starts_with(&MAGIC) => {
             Occupant::Store
         }
         false => Occupant::Other,

@@ -5,36 +5,39 @@
 
 use super::SegmentReader;
 use super::manifest::Section;
+use super::packed::{pack, unpack, width_of};
 use crate::Result;
 use crate::files::CheckedWriter;
 use crate::value::Column;
+use zerocopy::little_endian::{U16, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 const BLOCK: usize = 1024;
-/// The first key, the number of keys, and the bytes in each difference.
-const HEADER: usize = 11;
 /// The system is asked for this many bytes of a list at a time.
 const STRETCH: usize = 1 << 20;
 
+#[derive(FromBytes, Immutable, IntoBytes, KnownLayout)]
+#[repr(C)]
+struct BlockHeader {
+    first: U64,
+    count: U16,
+    /// The bytes in each difference.
+    width: u8,
+}
+
 /// Appends keys that are no smaller than any written before.
 pub(super) fn write(keys: &[u64], writer: &mut CheckedWriter) -> Result<()> {
-    let mut bytes = [0; HEADER + 8 * BLOCK];
+    let mut bytes = Vec::new();
     for block in keys.chunks(BLOCK) {
         let differences = || block.windows(2).map(|pair| pair[1] - pair[0]);
-        let width = differences()
-            .fold(0, |all, difference| all | difference)
-            .checked_ilog2()
-            .map_or(0, |bit| bit as usize / 8 + 1);
-        bytes[..8].copy_from_slice(&block[0].to_le_bytes());
-        bytes[8..10].copy_from_slice(&(block.len() as u16).to_le_bytes());
-        bytes[10] = width as u8;
-        let mut end = HEADER;
-        for difference in differences() {
-            bytes[end..end + 8].copy_from_slice(&difference.to_le_bytes());
-            end += width;
-        }
-        writer.write(&bytes[..end])?;
+        let width = width_of(differences().fold(0, |all, difference| all | difference));
+        let count = block.len() as u16;
+        let header =
+            BlockHeader { first: block[0].into(), count: count.into(), width: width as u8 };
+        bytes.extend_from_slice(header.as_bytes());
+        pack(differences(), width, &mut bytes);
     }
-    Ok(())
+    writer.write(&bytes)
 }
 
 /// Reads a list from start to end.
@@ -60,22 +63,20 @@ impl<'a> ListReader<'a> {
             self.fetched = (section.length as usize).min(offset + STRETCH);
             segment.stretch::<u8>(section, offset..self.fetched)?;
         }
-        let header: &[u8] = segment.slice(section, offset..offset + HEADER)?;
-        let (count, width) =
-            (usize::from(u16::from_le_bytes([header[8], header[9]])), usize::from(header[10]));
+        let malformed = || segment.damaged(section, "a block of its list is malformed");
+        let start = offset + size_of::<BlockHeader>();
+        let header = BlockHeader::read_from_bytes(segment.slice(section, offset..start)?);
+        let header = header.map_err(|_| malformed())?;
+        let count = usize::from(header.count.get());
+        let width = usize::from(header.width);
         if !(1..=BLOCK).contains(&count) || width > 8 {
-            return Err(segment.damaged(section, "a block of its list is malformed"));
+            return Err(malformed());
         }
-        self.offset += HEADER + (count - 1) * width;
-        let packed: &[u8] = segment.slice(section, offset + HEADER..self.offset)?;
-        let mut bytes = [0; 8 * BLOCK];
-        bytes[..packed.len()].copy_from_slice(packed);
-        let mask = !u64::MAX.unbounded_shl(8 * width as u32);
-        let mut keys = vec![bytemuck::pod_read_unaligned::<u64>(&header[..8]); count];
-        for index in 1..count {
-            let difference =
-                bytemuck::pod_read_unaligned::<u64>(&bytes[(index - 1) * width..][..8]) & mask;
-            keys[index] = keys[index - 1].saturating_add(difference);
+        self.offset = start + (count - 1) * width;
+        let mut keys = vec![header.first.get(); count];
+        let differences = unpack(segment.slice(section, start..self.offset)?, width, 0);
+        for (index, difference) in differences.into_iter().enumerate() {
+            keys[index + 1] = keys[index].saturating_add(difference);
         }
         Ok(Some(keys))
     }

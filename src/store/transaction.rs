@@ -1,6 +1,6 @@
 //! The commit protocol: add files, make them durable, then replace the manifest.
 
-use super::manifest::{FileEntry, MANIFEST, Manifest, generation_of};
+use super::manifest::{FileEntry, MANIFEST, Manifest, Section, generation_of};
 use super::snapshot::read_manifest;
 use crate::files::CheckedWriter;
 use crate::runtime::Context;
@@ -40,16 +40,19 @@ impl<'a> Transaction<'a> {
         Ok(transaction)
     }
 
-    /// Starts the file for one part of this generation, such as `c2.col`.
-    pub(super) fn create(&self, part: &str) -> Result<NewFile> {
+    /// Starts the file for one part of this generation, such as `c2.col`. `index` is the place that
+    /// it will have among its segment's files.
+    pub(super) fn create(&self, part: &str, index: usize, version: u32) -> Result<NewFile> {
         let name = format!("{:06}-{part}", self.generation);
-        Ok(NewFile { writer: self.context.files.create_checked(self.directory.join(&name))?, name })
+        let writer = self.context.files.create_checked(self.directory.join(&name), version)?;
+        Ok(NewFile { name, index, version, writer })
     }
 
     /// Makes `manifest` the store's. Before the rename a crash leaves the old version, and after
     /// the last sync the new one.
     pub(super) fn commit(&self, manifest: &Manifest) -> Result<()> {
-        let (files, directory) = (&self.context.files, &self.directory);
+        let files = &self.context.files;
+        let directory = &self.directory;
         let added: Vec<_> = manifest
             .files()
             .filter(|file| generation_of(&file.name) == Some(self.generation))
@@ -58,7 +61,8 @@ impl<'a> Transaction<'a> {
             self.context.progress("syncing", done as u64, added.len() as u64)?;
             files.sync(&directory.join(&file.name))?;
         }
-        let (next, bytes) = (directory.join(NEXT_MANIFEST), manifest.encode()?);
+        let next = directory.join(NEXT_MANIFEST);
+        let bytes = manifest.encode()?;
         // A manifest that readers would refuse must not replace one that they accept.
         Manifest::decode(&bytes, &next)?;
         files.write(&next, &bytes)?;
@@ -71,7 +75,8 @@ impl<'a> Transaction<'a> {
 
     /// Removes the store's files that its manifest does not name. A damaged manifest spares them all.
     fn sweep(&self) -> Result<()> {
-        let (files, directory) = (&self.context.files, &self.directory);
+        let files = &self.context.files;
+        let directory = &self.directory;
         let mut names = files.list(directory)?;
         if names.iter().any(|name| name == MANIFEST) {
             match Manifest::decode(&read_manifest(directory, files)?, directory) {
@@ -111,10 +116,31 @@ pub(super) fn unsure(error: Error) -> Error {
 /// A data file being written.
 pub(super) struct NewFile {
     name: String,
+    index: usize,
+    pub version: u32,
     pub writer: CheckedWriter,
 }
 
 impl NewFile {
+    /// Makes a section of whatever `write` writes.
+    pub(super) fn section(
+        &mut self,
+        write: impl FnOnce(&mut CheckedWriter) -> Result<()>,
+    ) -> Result<Section> {
+        let start = self.writer.start_section()?;
+        write(&mut self.writer)?;
+        Ok(self.section_from(start))
+    }
+
+    pub(super) fn write_section(&mut self, bytes: &[u8]) -> Result<Section> {
+        self.section(|writer| writer.write(bytes))
+    }
+
+    /// The section of all that was written since `start`.
+    pub(super) fn section_from(&self, start: u64) -> Section {
+        Section { file: self.index, start, length: self.writer.position() - start }
+    }
+
     pub(super) fn finish(self) -> Result<FileEntry> {
         let seal = self.writer.finish()?;
         Ok(FileEntry { name: self.name, length: seal.length, salt: seal.salt })

@@ -7,7 +7,7 @@ mod destinations;
 mod interrupted;
 mod limits;
 mod sharing;
-mod version_1;
+mod versions;
 
 use std::collections::BTreeMap;
 use std::fs;

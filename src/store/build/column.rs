@@ -1,79 +1,63 @@
 //! Writing one column's sections.
 
-use super::search::count_at_most;
-use super::tally::{Tally, pair};
+use super::encoding::{Encoding, KeyEncoding};
+use super::tally::Tally;
 use crate::Result;
-use crate::files::{CheckedWriter, Spool};
+use crate::files::Spool;
 use crate::runtime::Context;
-use crate::store::manifest::{CODES, Presorted, Section, StoredColumn};
+use crate::store::manifest::{
+    Packed, Section, StoredCodes, StoredColumn, StoredText, TextForm, pair,
+};
+use crate::store::packed::{pack, width_of};
+use crate::store::symbols;
+use crate::store::transaction::NewFile;
 use crate::value::{Column, ColumnType};
-
-/// Any code is a valid lower bound for a missing value. One from the middle is soon ruled out.
-const MISSING_CODE: u8 = 128;
-
-/// Makes a section of whatever `write` writes. `file` is the file's place in its segment.
-pub(super) fn section(
-    writer: &mut CheckedWriter,
-    file: usize,
-    write: impl FnOnce(&mut CheckedWriter) -> Result<()>,
-) -> Result<Section> {
-    let start = writer.start_section()?;
-    write(writer)?;
-    Ok(Section { file, start, length: writer.position() - start })
-}
 
 /// What a waiting section keeps in memory.
 const SPOOL_BYTES: usize = 1 << 20;
 
 /// Keys or text go straight to the file. The smaller sections wait their turn in spools.
 pub(super) struct ColumnWriter<'a> {
-    writer: &'a mut CheckedWriter,
-    file: usize,
+    file: &'a mut NewFile,
+    /// Where the keys or the text start.
     start: u64,
     kind: ColumnType,
-    is_base: bool,
+    encoding: &'a Encoding,
     tally: Tally,
-    /// The codes, or the ends of the texts.
-    second: Spool<u8>,
+    codes: Spool<u8>,
+    subcodes: Spool<u8>,
+    text_ends: Spool<u64>,
     missing: Spool<u8>,
     /// Missing flags that do not fill a byte yet.
     flags: Vec<bool>,
-    coder: Option<Coder<'a>>,
-}
-
-struct Coder<'a> {
-    starts: &'a [u64],
-    bounds: [[u64; 2]; CODES],
+    buffer: Vec<u8>,
 }
 
 impl<'a> ColumnWriter<'a> {
     /// A writer of a delta's column or, given where its bands end, a base's.
     pub(super) fn new(
-        writer: &'a mut CheckedWriter,
-        file: usize,
+        file: &'a mut NewFile,
         kind: ColumnType,
+        encoding: &'a Encoding,
         band_ends: Option<Vec<usize>>,
-        context: &'a Context,
+        context: &Context,
     ) -> Result<Self> {
         Ok(Self {
-            start: writer.start_section()?,
-            writer,
+            start: file.writer.start_section()?,
+            tally: Tally::new(kind, band_ends, file.version),
             file,
             kind,
-            is_base: band_ends.is_some(),
-            tally: Tally::new(kind, band_ends.unwrap_or_default()),
-            second: Spool::new(1, SPOOL_BYTES, &context.files),
+            encoding,
+            codes: Spool::new(1, SPOOL_BYTES, &context.files),
+            subcodes: Spool::new(1, SPOOL_BYTES, &context.files),
+            text_ends: Spool::new(1, SPOOL_BYTES, &context.files),
             missing: Spool::new(1, SPOOL_BYTES, &context.files),
             flags: Vec::new(),
-            coder: None,
+            buffer: Vec::new(),
         })
     }
 
-    /// Also writes codes, given the least key of each.
-    pub(super) fn encode_with(&mut self, starts: Option<&'a [u64]>) {
-        self.coder = starts.map(|starts| Coder { starts, bounds: [pair(None); CODES] });
-    }
-
+    /// Adds values that [`Encoding::prepare`] gave.
     pub(super) fn push(&mut self, values: &Column) -> Result<()> {
         self.tally.add(values);
         match values.missing() {
@@ -81,19 +65,39 @@ impl<'a> ColumnWriter<'a> {
             None => self.flags.resize(self.flags.len() + values.len(), false),
         }
         self.pack_flags(self.flags.len() / 8 * 8)?;
-        if self.kind == ColumnType::Text {
-            let before = self.writer.position() - self.start;
-            let ends: Vec<u64> = values.keys().iter().map(|end| before + end).collect();
-            self.second.push(&[bytemuck::cast_slice(&ends)])?;
-            return self.writer.write(values.joined_text().as_bytes());
+        match self.encoding {
+            Encoding::Keys(keys) | Encoding::Dictionary(_, keys) => self.push_keys(values, keys),
+            Encoding::Text(compressor) => self.push_text(values, compressor.as_ref()),
         }
-        if let Some(coder) = &mut self.coder {
-            self.second.push(&[&coder.encode(values)])?;
+    }
+
+    fn push_keys(&mut self, values: &Column, encoding: &KeyEncoding) -> Result<()> {
+        if let Some(coder) = &encoding.coder {
+            let codes = coder.codes(values);
+            self.codes.push(&[&codes])?;
+            if coder.needs_subcodes() {
+                self.subcodes.push(&[&coder.subcodes(values, &codes)])?;
+            }
         }
-        let zeroed: Option<Vec<u64>> = values
-            .missing()
-            .map(|_| (0..values.len()).map(|row| values.key(row).unwrap_or(0)).collect());
-        self.writer.write(bytemuck::cast_slice(zeroed.as_deref().unwrap_or(values.keys())))
+        if encoding.width == 0 {
+            return Ok(());
+        }
+        let excess = |row| values.key(row).map_or(0, |key| key.wrapping_sub(encoding.base));
+        self.buffer.clear();
+        pack((0..values.len()).map(excess), encoding.width, &mut self.buffer);
+        self.file.writer.write(&self.buffer)
+    }
+
+    fn push_text(&mut self, values: &Column, compressor: Option<&fsst::Compressor>) -> Result<()> {
+        for row in 0..values.len() {
+            let text = values.text(row).as_bytes();
+            match compressor {
+                Some(compressor) => self.file.writer.write(&compressor.compress(text))?,
+                None => self.file.writer.write(text)?,
+            }
+            self.text_ends.push(&[&[self.file.writer.position() - self.start]])?;
+        }
+        Ok(())
     }
 
     fn pack_flags(&mut self, flags: usize) -> Result<()> {
@@ -104,64 +108,70 @@ impl<'a> ColumnWriter<'a> {
         Ok(())
     }
 
-    /// `list` is where the sorted list of a column with codes is.
-    pub(super) fn finish(mut self, list: Option<Section>) -> Result<StoredColumn> {
+    pub(super) fn finish(mut self) -> Result<StoredColumn> {
         self.pack_flags(self.flags.len())?;
-        let Self { writer, file, start, kind, .. } = self;
-        let first = Section { file, start, length: writer.position() - start };
-        let mut drain = |spool: Spool<u8>| {
-            section(writer, file, |writer| spool.scan(|bytes| writer.write(bytes)))
-        };
+        let first = self.file.section_from(self.start);
+        let file = self.file;
         let (summary, bounds) = self.tally.finish();
-        let second = drain(self.second)?;
-        let missing = (summary.missing > 0).then(|| drain(self.missing)).transpose()?;
-        if kind == ColumnType::Text {
-            return Ok(StoredColumn {
-                kind,
-                summary,
-                values: second,
-                text: Some(first),
-                missing,
-                bounds: None,
-                presorted: None,
+        let mut stored = StoredColumn::new(self.kind, summary);
+        if stored.summary.missing > 0 {
+            stored.missing = Some(drain(&self.missing, file)?);
+        }
+        if let Some(bounds) = bounds {
+            stored.bounds = Some(file.write_section(bytemuck::cast_slice(&bounds))?);
+        }
+        let keys = match self.encoding {
+            Encoding::Text(compressor) => {
+                let ends = write_ends(&self.text_ends, first.length, file)?;
+                let form = match compressor.as_ref().map(symbols::table_of) {
+                    Some(table) => TextForm::Compressed { symbols: file.write_section(&table)? },
+                    None => TextForm::Plain,
+                };
+                stored.text = Some(StoredText { ends, bytes: first, form });
+                return Ok(stored);
+            }
+            Encoding::Dictionary(dictionary, keys) => {
+                let entries = &dictionary.entries;
+                let bytes = file.write_section(entries.joined_text().as_bytes())?;
+                self.text_ends.push(&[entries.keys()])?;
+                let ends = write_ends(&self.text_ends, bytes.length, file)?;
+                let form = TextForm::Dictionary { entries: entries.len() as u64 };
+                stored.text = Some(StoredText { ends, bytes, form });
+                keys
+            }
+            Encoding::Keys(keys) => keys,
+        };
+        if keys.width > 0 {
+            stored.keys = Some(Packed { section: first, base: keys.base, width: keys.width });
+        }
+        if let Some(coder) = &keys.coder {
+            let pairs: Vec<_> = coder.extents.iter().map(|&extent| pair(Some(extent))).collect();
+            stored.codes = Some(StoredCodes {
+                bounds: file.write_section(bytemuck::cast_slice(&pairs))?,
+                codes: drain(&self.codes, file)?,
+                subcodes: coder
+                    .needs_subcodes()
+                    .then(|| drain(&self.subcodes, file))
+                    .transpose()?,
             });
         }
-        let mut pairs = |pairs: &[[u64; 2]]| {
-            section(writer, file, |writer| writer.write(bytemuck::cast_slice(pairs)))
-        };
-        let bounds = self.is_base.then(|| pairs(&bounds)).transpose()?;
-        let presorted = match (self.coder, list) {
-            (Some(coder), Some(list)) => {
-                Some(Presorted { list, codes: second, code_bounds: pairs(&coder.finish())? })
-            }
-            _ => None,
-        };
-        Ok(StoredColumn { kind, summary, values: first, text: None, missing, bounds, presorted })
+        Ok(stored)
     }
 }
 
-impl Coder<'_> {
-    fn encode(&mut self, values: &Column) -> Vec<u8> {
-        let mut codes = vec![MISSING_CODE; values.len()];
-        count_at_most(self.starts, values.keys(), |row, passed| {
-            let Some(key) = values.key(row) else { return };
-            codes[row] = passed.saturating_sub(1) as u8;
-            let [low, high] = &mut self.bounds[usize::from(codes[row])];
-            if key < *low || key > *high {
-                (*low, *high) = (key.min(*low), key.max(*high));
-            }
-        });
-        codes
-    }
+fn drain(spool: &Spool<u8>, file: &mut NewFile) -> Result<Section> {
+    file.section(|writer| spool.scan(|bytes| writer.write(bytes)))
+}
 
-    /// The extent of each code. An unused one repeats the greatest key before it, to keep the order.
-    fn finish(mut self) -> [[u64; 2]; CODES] {
-        for code in 1..CODES {
-            let ([low, high], [least, most]) = (self.bounds[code], self.bounds[code - 1]);
-            if low > high && least <= most {
-                self.bounds[code] = [most, most];
-            }
-        }
-        self.bounds
-    }
+/// Writes where each string ends among so many bytes.
+fn write_ends(ends: &Spool<u64>, text_bytes: u64, file: &mut NewFile) -> Result<Packed> {
+    let width = if file.version == 1 { 8 } else { width_of(text_bytes).max(1) };
+    let section = file.section(|writer| {
+        ends.scan(|ends| {
+            let mut bytes = Vec::new();
+            pack(ends.iter().copied(), width, &mut bytes);
+            writer.write(&bytes)
+        })
+    })?;
+    Ok(Packed::plain(section, width))
 }

@@ -3,6 +3,7 @@
 use crate::files::{TempFile, write_column};
 use crate::input::{Pass, Request, Source};
 use crate::runtime::{Context, into_inner, lock};
+use crate::store::manifest::{StoredColumn, TextForm};
 use crate::store::{MAX_ROWS, Reader};
 use crate::value::{Batch, Column, ColumnType, Schema};
 use crate::{Error, Result, units};
@@ -15,7 +16,8 @@ const FILES: usize = 4;
 
 /// Rows in pieces, of which any column can be read any number of times.
 pub(crate) trait Feed: Sync {
-    fn kinds(&self) -> Vec<ColumnType>;
+    fn columns(&self) -> usize;
+    fn kind(&self, column: usize) -> ColumnType;
     fn rows(&self) -> u64;
     fn pieces(&self) -> usize;
     /// How many of the first pieces are the rows of an old base.
@@ -39,8 +41,8 @@ pub(crate) struct Staged {
 struct StagedBatch {
     numbers: Range<u64>,
     file: Arc<TempFile>,
-    /// Where each column starts in the file, and where the last one ends.
-    offsets: Vec<u64>,
+    /// Where it starts in the file: with the offset from there of each column, and of its own end.
+    start: u64,
 }
 
 impl Staged {
@@ -61,8 +63,8 @@ impl Staged {
         if source.rows().is_some_and(|rows| rows > MAX_ROWS) {
             return Err(too_many());
         }
-        let least_bytes = source.least_rows().saturating_mul(8 * order.len() as u64);
-        context.files.require_space_twice(store, least_bytes)?;
+        let values = source.least_rows().saturating_mul(order.len() as u64);
+        context.files.require_space_to_ingest(store, values, values.saturating_mul(8))?;
         source.settle(&order, context)?;
         loop {
             let schema = source.schema();
@@ -71,8 +73,9 @@ impl Staged {
             let scratch = (0..context.threads.min(FILES))
                 .map(|_| Ok((Arc::new(context.files.temp()?), Vec::new())));
             let scratch: Vec<(Arc<TempFile>, Vec<u8>)> = scratch.collect::<Result<_>>()?;
-            let (shared, idle, batches) =
-                (scratch[0].0.clone(), Mutex::new(scratch), Mutex::new(Vec::new()));
+            let shared = scratch[0].0.clone();
+            let idle = Mutex::new(scratch);
+            let batches = Mutex::new(Vec::new());
             let stage = |batch: &Batch| {
                 let numbers = batch.first_row..batch.first_row + batch.rows as u64;
                 if numbers.end > MAX_ROWS + 1 {
@@ -80,18 +83,9 @@ impl Staged {
                 }
                 let (file, mut bytes) =
                     lock(&idle).pop().unwrap_or_else(|| (shared.clone(), Vec::new()));
-                let mut offsets = vec![0];
-                for column in &batch.columns {
-                    write_column(column, |more| {
-                        bytes.extend_from_slice(more);
-                        Ok(())
-                    })?;
-                    offsets.push(bytes.len() as u64);
-                }
+                encode(batch, &mut bytes)?;
                 let start = file.append(&bytes)?;
-                offsets.iter_mut().for_each(|offset| *offset += start);
-                lock(&batches).push(StagedBatch { numbers, file: file.clone(), offsets });
-                bytes.clear();
+                lock(&batches).push(StagedBatch { numbers, file: file.clone(), start });
                 lock(&idle).push((file, bytes));
                 Ok(Vec::new())
             };
@@ -113,9 +107,30 @@ impl Staged {
     }
 }
 
+/// Replaces `bytes` with a batch as it is staged. The offsets go in the file with the columns, as
+/// in a very wide table they would take too much memory.
+fn encode(batch: &Batch, bytes: &mut Vec<u8>) -> Result<()> {
+    bytes.clear();
+    bytes.resize(size_of::<u64>() * (batch.columns.len() + 1), 0);
+    let mut offsets = vec![bytes.len() as u64];
+    for column in &batch.columns {
+        write_column(column, |more| {
+            bytes.extend_from_slice(more);
+            Ok(())
+        })?;
+        offsets.push(bytes.len() as u64);
+    }
+    bytes[..size_of_val(&offsets[..])].copy_from_slice(bytemuck::cast_slice(&offsets));
+    Ok(())
+}
+
 impl Feed for Staged {
-    fn kinds(&self) -> Vec<ColumnType> {
-        self.schema.fields.iter().map(|field| field.kind).collect()
+    fn columns(&self) -> usize {
+        self.order.len()
+    }
+
+    fn kind(&self, column: usize) -> ColumnType {
+        self.schema.fields[column].kind
     }
 
     fn rows(&self) -> u64 {
@@ -136,9 +151,11 @@ impl Feed for Staged {
     }
 
     fn read(&self, column: usize, piece: usize) -> Result<Column> {
-        let StagedBatch { file, offsets, .. } = &self.batches[piece];
-        let offsets = &offsets[self.order[column]..];
-        file.reader(offsets[0]..offsets[1], 1024).read_column(self.schema.fields[column].kind)
+        let StagedBatch { file, start, .. } = &self.batches[piece];
+        let mut offsets = [0u64; 2];
+        let place = start + (size_of::<u64>() * self.order[column]) as u64;
+        file.read_at(place, bytemuck::cast_slice_mut(&mut offsets))?;
+        file.reader(start + offsets[0]..start + offsets[1], 1024).read_column(self.kind(column))
     }
 
     fn numbers(&self, piece: usize) -> Result<Column> {
@@ -161,14 +178,9 @@ pub(crate) struct Stored<'a> {
 impl<'a> Stored<'a> {
     pub(crate) fn new(reader: &'a Reader<'a>, first: usize) -> Self {
         let pieces = reader.segments.iter().enumerate().skip(first).flat_map(|(index, segment)| {
-            let text = segment
-                .entry
-                .columns
-                .iter()
-                .filter_map(|column| column.text)
-                .map(|text| text.length)
-                .max();
-            let widest = 8 + text.unwrap_or(0) as usize / segment.rows.max(1);
+            let widest =
+                segment.entry.columns.iter().map(|stored| value_bytes(stored, segment.rows));
+            let widest = widest.max().unwrap_or(1);
             segment.pieces(((512 << 10) / widest).max(1)).map(move |rows| (index, rows))
         });
         let rows = reader.segments[first..].iter().map(|segment| segment.rows as u64).sum();
@@ -176,9 +188,23 @@ impl<'a> Stored<'a> {
     }
 }
 
+/// About how much memory one value of a column takes once it is read.
+fn value_bytes(stored: &StoredColumn, rows: usize) -> usize {
+    let text = stored.text.map_or(0, |text| match text.form {
+        TextForm::Plain => text.bytes.length / rows.max(1) as u64,
+        TextForm::Compressed { .. } => 4 * text.bytes.length / rows.max(1) as u64,
+        TextForm::Dictionary { entries } => text.bytes.length / entries.max(1),
+    });
+    size_of::<u64>() + text as usize
+}
+
 impl Feed for Stored<'_> {
-    fn kinds(&self) -> Vec<ColumnType> {
-        self.reader.manifest.columns.iter().map(|entry| entry.kind).collect()
+    fn columns(&self) -> usize {
+        self.reader.manifest.columns.len()
+    }
+
+    fn kind(&self, column: usize) -> ColumnType {
+        self.reader.manifest.columns[column].kind
     }
 
     fn rows(&self) -> u64 {

@@ -1,8 +1,9 @@
 //! Fences: the keys at a few positions of a sorted list, which place any key within the list.
 
+use super::codes::{code_positions, exact_extents, extents_from, most_exact_codes};
 use super::search::count_at_most;
 use crate::store::manifest::CODES;
-use crate::value::Column;
+use crate::value::{Column, Extent};
 use std::sync::LazyLock;
 
 /// The least depth of each band: every depth up to 100, then steps of at most 2%.
@@ -32,7 +33,7 @@ struct Sighting {
 }
 
 /// Notes the keys at the fences and at the codes' boundaries as a list goes by.
-pub(super) struct Surveyor {
+pub(super) struct FenceBuilder {
     present: u64,
     depths: Depths,
     /// Ascending. The first few have been sighted.
@@ -40,20 +41,8 @@ pub(super) struct Surveyor {
     sightings: Vec<Sighting>,
     passed: u64,
     last: Option<Sighting>,
-}
-
-/// Where each code starts in a list: on a log scale from both ends, and at least one position apart.
-fn code_positions(present: u64) -> Vec<u64> {
-    let (half, mut depths) = (present / 2, vec![0]);
-    for steps_left in (1..=CODES / 2).rev() {
-        let depth = depths[depths.len() - 1];
-        let step = (half as f64 / (depth + 1) as f64).powf(1.0 / steps_left as f64);
-        depths.push(
-            (((depth + 1) as f64 * step).round() as u64).saturating_sub(1).max(depth + 1).min(half),
-        );
-    }
-    let mirrored = depths[1..CODES / 2].iter().map(|depth| present - depth);
-    ascending(depths.iter().copied().chain(mirrored), present)
+    /// The distinct keys, until there are too many to have a code each.
+    distinct: Vec<u64>,
 }
 
 /// Where each band starts in a list, counted from its presorted ends.
@@ -70,14 +59,19 @@ fn ascending(positions: impl Iterator<Item = u64>, present: u64) -> Vec<u64> {
     positions
 }
 
-impl Surveyor {
-    /// A surveyor of a list of `present` keys.
+impl FenceBuilder {
+    /// For a list of `present` keys.
     pub(super) fn new(present: u64, depths: Depths) -> Self {
-        let positions = ascending(
-            fence_positions(present, depths).into_iter().chain(code_positions(present)),
+        let wanted = fence_positions(present, depths).into_iter().chain(code_positions(present));
+        Self {
             present,
-        );
-        Self { present, depths, positions, sightings: Vec::new(), passed: 0, last: None }
+            depths,
+            positions: ascending(wanted, present),
+            sightings: Vec::new(),
+            passed: 0,
+            last: None,
+            distinct: Vec::new(),
+        }
     }
 
     pub(super) fn pass(&mut self, keys: &[u64]) {
@@ -95,77 +89,100 @@ impl Surveyor {
         self.last = keys.last().map(|&key| sight(key)).or(self.last);
         self.sightings.extend(sightings);
         self.passed += keys.len() as u64;
+        while self.distinct.len() <= CODES {
+            let seen = keys.partition_point(|key| Some(key) <= self.distinct.last());
+            let Some(&next) = keys.get(seen) else { break };
+            self.distinct.push(next);
+        }
+    }
+
+    fn sighting(&self, position: u64) -> Option<&Sighting> {
+        self.sightings.get(self.positions.partition_point(|&other| other < position))
+    }
+
+    /// The extents of the codes for the list's column.
+    pub(super) fn code_extents(&self, has_missing: bool) -> Vec<Extent> {
+        let is_exact = self.distinct.len() <= most_exact_codes(has_missing);
+        let Some(last) = self.last.filter(|_| !is_exact) else {
+            return exact_extents(self.distinct.iter().copied());
+        };
+        let positions = code_positions(self.present).into_iter();
+        let keys: Vec<u64> = positions.filter_map(|at| Some(self.sighting(at)?.key)).collect();
+        extents_from(&keys, last.key)
     }
 
     pub(super) fn finish(self) -> Fences {
         let Self { present, depths, .. } = self;
-        let at = |position: &u64| {
-            self.sightings.get(self.positions.partition_point(|other| other < position))
-        };
-        // A key that spans several codes gets one to itself, so that its ties compare exactly.
-        let keys: Vec<u64> =
-            code_positions(present).iter().filter_map(at).map(|sighting| sighting.key).collect();
-        let starts = keys
-            .chunk_by(|a, b| a == b)
-            .flat_map(|tied| [Some(tied[0]), tied.get(1).map(|key| key.saturating_add(1))]);
-        let mut code_starts: Vec<u64> = starts.flatten().collect();
-        code_starts.dedup();
-
-        let positions = fence_positions(present, depths);
-        let band = |&position: &u64| {
+        let fence = |position: u64| {
             let depth =
                 [depths.min.then_some(position), depths.max.then_some(present - 1 - position)];
             let depth = depth.into_iter().flatten().min().unwrap_or(position);
-            BAND_DEPTHS.partition_point(|&least| least <= depth) as u16 - 1
+            let band = BAND_DEPTHS.partition_point(|&least| least <= depth) as u64 - 1;
+            let &Sighting { key, first } = self.sighting(position)?;
+            Some(Fence { position, key, first, band })
         };
-        let (keys, firsts) =
-            positions.iter().filter_map(at).map(|sighting| (sighting.key, sighting.first)).unzip();
-        Fences { code_starts, keys, firsts, bands: positions.iter().map(band).collect(), positions }
+        Fences(fence_positions(present, depths).into_iter().filter_map(fence).collect())
     }
 }
 
-/// What is kept in memory of one sorted list.
-pub(super) struct Fences {
-    /// The least key of each code.
-    pub code_starts: Vec<u64>,
-    positions: Vec<u64>,
-    keys: Vec<u64>,
-    /// The first position of each fence's key.
-    firsts: Vec<u64>,
-    /// The band of the positions from each fence to the next.
-    bands: Vec<u16>,
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Fence {
+    position: u64,
+    key: u64,
+    /// The first position of the key.
+    first: u64,
+    /// The band of the positions from this fence to the next.
+    band: u64,
 }
+
+/// The fences of one sorted list, in order.
+pub(super) struct Fences(pub Vec<Fence>);
 
 /// Places a column's rows in its list, given them in order.
-pub(super) struct Placer<'a> {
-    fences: &'a Fences,
-    /// For the last fence of each key, the position of the next row with that key, and its fence.
-    next: Vec<(u64, usize)>,
+pub(super) struct Placer {
+    positions: Vec<u64>,
+    keys: Vec<u64>,
+    bands: Vec<u16>,
+    /// For the last fence of each key, where the next row with that key goes.
+    next: Vec<Place>,
 }
 
-impl<'a> Placer<'a> {
-    pub(super) fn new(fences: &'a Fences) -> Self {
-        let start = |&first: &u64| {
-            (first, fences.positions.partition_point(|&position| position <= first) - 1)
+struct Place {
+    position: u64,
+    /// The last fence at or before the position.
+    fence: usize,
+}
+
+impl Placer {
+    pub(super) fn new(Fences(fences): Fences) -> Self {
+        let start = |fence: &Fence| Place {
+            position: fence.first,
+            fence: fences.partition_point(|other| other.position <= fence.first) - 1,
         };
-        Self { fences, next: fences.firsts.iter().map(start).collect() }
+        Self {
+            positions: fences.iter().map(|fence| fence.position).collect(),
+            keys: fences.iter().map(|fence| fence.key).collect(),
+            bands: fences.iter().map(|fence| fence.band as u16).collect(),
+            next: fences.iter().map(start).collect(),
+        }
     }
 
     /// Lowers each row's band to the one that this list gives it. Equal keys take their positions
     /// in row order, so the list gives exactly d rows by depth d however many values tie.
     pub(super) fn lower(&mut self, values: &Column, bands: &mut [u16]) {
-        let Fences { positions, keys, bands: fence_bands, .. } = self.fences;
-        count_at_most(keys, values.keys(), |row, passed| {
+        count_at_most(&self.keys, values.keys(), |row, passed| {
             let Some(mut fence) = passed.checked_sub(1).filter(|_| !values.is_missing(row)) else {
                 return;
             };
-            if keys[fence] == values.keys()[row] {
-                let (position, current) = &mut self.next[fence];
-                *current += usize::from(positions.get(*current + 1) == Some(position));
-                *position += 1;
-                fence = *current;
+            if self.keys[fence] == values.keys()[row] {
+                let next = &mut self.next[fence];
+                next.fence +=
+                    usize::from(self.positions.get(next.fence + 1) == Some(&next.position));
+                next.position += 1;
+                fence = next.fence;
             }
-            bands[row] = bands[row].min(fence_bands[fence]);
+            bands[row] = bands[row].min(self.bands[fence]);
         });
     }
 }

@@ -5,7 +5,7 @@ use crate::files::{Files, PAGE, Seal};
 use crate::input::{Pass, Request, Source, Visitor};
 use crate::runtime::Context;
 use crate::store::manifest::{Manifest, Section};
-use crate::store::{self, MAX_ROWS, Reader, Snapshot};
+use crate::store::{self, MAX_ROWS, Positions, Reader, Snapshot};
 use crate::value::{Column, Schema};
 use crate::{
     ArrayColumn, ColumnType, ErrorKind, Field, Ingest, Query, Resources, Result, Store, Table,
@@ -48,7 +48,7 @@ fn around(sizes: impl IntoIterator<Item = usize>) -> impl Iterator<Item = usize>
 #[test]
 fn around_bitmaps_codes_pages_and_blocks() {
     // A file's first page has room for 504 keys, or 1008 row numbers.
-    around([1, 8, 64, 100, 128, 200, 256, 504, 512, 1008, 1024, 2048, 4096, 8192])
+    around([1, 8, 64, 100, 128, 200, 255, 257, 504, 512, 1008, 1024, 2048, 4096, 8192])
         .for_each(|rows| check(rows, &Resources::new(), true));
 }
 
@@ -74,12 +74,12 @@ fn files_that_end_around_a_page_or_a_write() {
     let (directory, files) = (scratch(), Files::new(std::env::temp_dir(), None));
     for length in around([PAGE, 2 << 20, 4 << 20]) {
         let path = directory.path().join(length.to_string());
-        let mut writer = files.create_checked(path.clone()).unwrap();
+        let mut writer = files.create_checked(path.clone(), 2).unwrap();
         let payload = b"0123456".repeat(length / 7)[..length - 12].to_vec();
         payload.chunks(100_000).try_for_each(|bytes| writer.write(bytes)).unwrap();
         let file = files.map_checked(path, writer.finish().unwrap()).unwrap();
         let pages = crate::files::Pages::new(&file, &files);
-        pages.check_all().unwrap();
+        pages.check_all(2).unwrap();
         assert!(pages.bytes(12..length as u64).unwrap() == payload);
         assert!(pages.bytes(0..length as u64 + 1).is_err());
     }
@@ -95,12 +95,12 @@ fn inflated(manifest: &Manifest, rows: u64) -> Manifest {
     };
     place(base.numbers.as_mut().unwrap(), 4 * rows);
     for column in &mut base.columns {
-        place(&mut column.values, 8 * rows);
         column.missing.iter_mut().for_each(|missing| place(missing, rows.div_ceil(8)));
-        column.presorted.iter_mut().for_each(|presorted| place(&mut presorted.codes, rows));
+        column.codes.iter_mut().for_each(|codes| place(&mut codes.codes, rows));
     }
     base.files.iter_mut().for_each(|file| file.length = 1 << 42);
-    (base.rows, base.bands.last_mut().unwrap()[1]) = (rows, rows);
+    base.rows = rows;
+    base.bands.last_mut().unwrap().end = rows;
     manifest
 }
 
@@ -113,14 +113,17 @@ fn offsets_and_positions_hold_up_to_the_most_rows() {
     assert!(decoded(MAX_ROWS).is_err(), "the delta's row is one too many");
     for rows in [4_000_000_000, MAX_ROWS - 1] {
         snapshot.manifest = decoded(rows).unwrap();
-        let values = snapshot.manifest.segments[0].columns[0].values;
-        assert_eq!(values.part(8 * (rows - 1)..8 * rows).unwrap().end, values.start + 8 * rows);
+        let numbers = snapshot.manifest.segments[0].numbers.unwrap();
+        assert_eq!(numbers.part(4 * (rows - 1)..4 * rows).unwrap().end, numbers.start + 4 * rows);
         // The delta is real, and now lies after all those rows.
         let reader = Reader::new(&snapshot, &files);
         assert_eq!(reader.position(rows + 1).unwrap(), Some(rows as usize));
-        let id = reader.segment_at(rows as usize).id(0, false).unwrap();
+        let id = reader.segment_at(rows as usize).ids(&[0]).unwrap()[0];
         assert_eq!((id >> 32, u64::from(id as u32)), (rows + 1, rows));
-        assert_eq!(reader.take(2, &[id as u32]).unwrap().text(0), "Rome");
+        assert_eq!(
+            reader.take(2, &Positions::new([id as u32].into_iter())).unwrap().text(0),
+            "Rome"
+        );
     }
     assert_eq!(Seal { length: 32_000_000_000, salt: 0 }.file_length(), 32_031_250_000);
 }
@@ -147,8 +150,8 @@ impl Source for Huge {
         panic!("the refusal came too late")
     }
 
-    fn locate(&self, row: u64, _: &Context) -> String {
-        row.to_string()
+    fn locate(&self, row: u64, _: &Context) -> crate::message::Message {
+        row.to_string().into()
     }
 }
 

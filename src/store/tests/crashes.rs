@@ -205,6 +205,31 @@ fn compacting_is_atomic_and_durable() {
     Scenario::check(base_and_delta, Store::compact);
 }
 
+/// The tables above are too small for list ends, and one with them has too many files to cut the
+/// power at every call.
+#[test]
+fn a_store_with_list_ends_is_written_whole_or_not_at_all() {
+    let rows: String =
+        (0..100).map(|n| format!("{n},{},{}\n", n * 37 % 101, n * 59 % 103)).collect();
+    for failing in (0..).step_by(3) {
+        let root = scratch();
+        let disk = Arc::new(Mutex::new(Disk::new(root.path())));
+        let fail = move |call, _: &Disk| match call == failing {
+            true => Err(io::Error::other("injected")),
+            false => Ok(()),
+        };
+        let store = watched(root.path(), &disk, Resources::new(), fail);
+        match ingest(&store, &format!("a,b,c\n{rows}"), &Ingest::new()) {
+            Err(error) if error.to_string().contains("the change is made") => {}
+            Err(_) => assert_eq!(state(root.path()), None, "call {failing}"),
+            Ok(_) => {
+                assert!(names(store.path()).iter().any(|name| name.ends_with("-e0.col")));
+                return assert_durable(&disk, &state(root.path()));
+            }
+        }
+    }
+}
+
 /// This shows that the model of the disk is harsh enough for the tests above to mean something.
 #[test]
 fn without_any_one_of_its_syncs_an_append_could_be_lost() {

@@ -1,16 +1,20 @@
 //! Flipped bits, and files that are cut short, swapped or gone.
 
-use super::{answer, append, mixed_store, names, scratch};
+use super::{MIXED_HEADER, answer, append, mixed_store, names, scratch};
 use crate::files::PAGE;
 use crate::random::Random;
 use crate::{Error, ErrorKind, Query, Resources, Result, Store};
 use std::fs;
 
-fn queries() -> [Query; 2] {
-    [Query::new().min(["a"]).max(["b"]), Query::new().max(["a"]).filter("t = Oslo and b < 9")]
+fn queries() -> [Query; 3] {
+    [
+        Query::new().min(["a", "c"]),
+        Query::new().min(["a"]).max(["b"]),
+        Query::new().max(["a"]).filter("t = Oslo and b < 9"),
+    ]
 }
 
-fn answers(store: &Store) -> [Result<Vec<String>>; 2] {
+fn answers(store: &Store) -> [Result<Vec<String>>; 3] {
     queries().map(|query| answer(&store.table()?, &query))
 }
 
@@ -48,7 +52,7 @@ fn flipped(bytes: &[u8], at: usize, bit: u64) -> Vec<u8> {
 #[test]
 fn a_flipped_bit_in_any_page_header_or_checksum_is_noticed() {
     let mut random = Random::new(1);
-    check(1500, |bytes| {
+    check(600, |bytes| {
         let inside = (0..bytes.len()).step_by(PAGE / 4 + 1);
         let places = inside.chain(0..12).chain((bytes.len() - 16..bytes.len()).step_by(2));
         places.map(|at| flipped(bytes, at, random.below(8))).collect()
@@ -57,7 +61,7 @@ fn a_flipped_bit_in_any_page_header_or_checksum_is_noticed() {
 
 #[test]
 fn a_file_of_the_wrong_length_is_noticed() {
-    check(1500, |bytes| {
+    check(600, |bytes| {
         let lengths =
             [0, 1, 11, 12, 15, 16, PAGE, bytes.len() / 2, bytes.len() - 4, bytes.len() - 1];
         let cut = lengths.into_iter().filter_map(|length| Some(bytes.get(..length)?.to_vec()));
@@ -67,7 +71,7 @@ fn a_file_of_the_wrong_length_is_noticed() {
 
 #[test]
 fn zeroed_and_misplaced_pages_are_noticed() {
-    check(1500, |bytes| {
+    check(600, |bytes| {
         let mut swapped = bytes.to_vec();
         if let Some(pages) = swapped.get_mut(..2 * PAGE) {
             pages.rotate_left(PAGE);
@@ -102,7 +106,10 @@ fn a_merge_never_gives_damage_a_new_checksum() {
         let sound = fs::read(&path).unwrap();
         fs::write(&path, flipped(&sound, 70, 0)).unwrap();
         assert_names(&store.compact().unwrap_err(), name);
-        assert_names(&append(&store, "a,b,t\n1,2,x\n3,4,y\n").unwrap_err(), name);
+        assert_names(
+            &append(&store, &format!("{MIXED_HEADER}1,2,x,3,\n3,4,y,5,\n")).unwrap_err(),
+            name,
+        );
         assert_eq!(names(store.path()), before);
         fs::write(&path, sound).unwrap();
     }

@@ -1,13 +1,13 @@
 //! Stores that were altered and given valid checksums.
 
-use super::{answer, append, mixed_store, names, scratch};
+use super::{MIXED_HEADER, answer, append, mixed_store, names, scratch};
 use crate::fuzzing::forgery::Forgery;
 use crate::value::key;
 use crate::{ErrorKind, Query, Store};
 use serde_json::{Value, json};
 use std::fs;
 
-const ROWS: usize = 40;
+const ROWS: usize = 400;
 
 /// Runs `check` on a store that `alter` has had its way with.
 fn forged(alter: impl FnOnce(&mut Forgery), check: impl FnOnce(&Store)) {
@@ -63,12 +63,18 @@ fn a_manifest_cannot_claim_more_than_its_files_hold() {
         ("/rows", json!(4_000_000_000u64), "do not cover"),
         ("/files/0/length", json!(u64::MAX), "bytes, not"),
         ("/files/0/length", json!(1u64 << 40), "bytes, not"),
-        ("/files/1/name", json!("000001-c0.col"), "twice"),
+        ("/files/1/name", json!("000001-c0.list"), "twice"),
         ("/numbers/file", json!(99), "does not fit"),
         ("/numbers/start", json!(u64::MAX - 7), "does not fit"),
-        ("/columns/0/values/start", json!(65), "does not fit"),
-        ("/columns/2/text/length", json!(u64::MAX), "does not fit"),
-        ("/columns/1/values/file", json!(0), "overlap"),
+        ("/columns/0/codes/codes/start", json!(65), "does not fit"),
+        ("/columns/0/codes/bounds/length", json!(16 * 257), "does not fit"),
+        ("/columns/2/text/bytes/length", json!(u64::MAX), "does not fit"),
+        ("/columns/2/text/form/dictionary/entries", json!(u64::MAX), "does not fit"),
+        ("/columns/3/keys/width", json!(0), "does not fit"),
+        ("/columns/3/ends/0/rows", json!(ROWS + 1), "does not fit"),
+        ("/columns/3/ends/1/max", json!(false), "wrong sections"),
+        ("/columns/0/codes", json!(null), "wrong sections"),
+        ("/columns/1/bounds/file", json!(3), "overlap"),
         ("/columns/1/summary/missing", json!(ROWS + 1), "wrong sections"),
         ("/columns/0/type", json!("date"), "wrong type"),
         ("/columns", json!([]), "number of columns"),
@@ -82,10 +88,9 @@ fn a_manifest_cannot_claim_more_than_its_files_hold() {
 #[test]
 fn rows_cannot_share_text_to_make_an_answer_larger_than_the_store() {
     let overlap = |forgery: &mut Forgery| {
-        let length = section(forgery, "/columns/2/text").len() as u64;
-        let ends = (0..ROWS as u64).flat_map(|row| (row % 2 * length).to_le_bytes());
-        section(forgery, "/columns/2/values").copy_from_slice(&ends.collect::<Vec<_>>());
-        section(forgery, "/columns/2/missing").fill(0b0101_0101);
+        let length = section(forgery, "/columns/4/text/bytes").len() as u16;
+        let ends = (0..ROWS as u16).flat_map(|row| (row % 2 * length).to_le_bytes());
+        section(forgery, "/columns/4/text/ends/section").copy_from_slice(&ends.collect::<Vec<_>>());
     };
     forged(overlap, |store| {
         let error = answer(&store.table().unwrap(), &Query::new().min(["a"]).band(ROWS));
@@ -95,7 +100,7 @@ fn rows_cannot_share_text_to_make_an_answer_larger_than_the_store() {
 
 #[test]
 fn verify_notices_swapped_sections() {
-    for (member, flaw) in [("values", "code"), ("bounds", "bounds"), ("presorted/list", "list")] {
+    for (member, flaw) in [("codes/codes", "code"), ("bounds", "bounds"), ("list", "list")] {
         assert_refused(flaw, |forgery| {
             let [a, b] = [0, 1].map(|column| format!("/columns/{column}/{member}"));
             let first = part(forgery, &a).take();
@@ -107,21 +112,28 @@ fn verify_notices_swapped_sections() {
 #[test]
 fn verify_notices_whatever_a_query_takes_on_trust() {
     type Edit = fn(&mut [u8]);
-    let edits: [(&str, &str, Edit); 9] = [
+    let edits: [(&str, &str, Edit); 16] = [
         ("/numbers", "row number", |bytes| bytes.copy_within(0..4, 4)),
         ("/columns/0/bounds", "bounds", |bytes| bytes[16] ^= 1),
-        ("/columns/0/presorted/codes", "code", |bytes| bytes[0] ^= 1),
-        ("/columns/0/presorted/code_bounds", "out of order", |bytes| bytes[4080..].fill(0)),
-        ("/columns/0/presorted/list", "list", |bytes| bytes[30] ^= 2),
-        ("/columns/0/presorted/list", "malformed", |bytes| bytes[10] = 9),
-        ("/columns/1/missing", "summary", |bytes| bytes.fill(0xff)),
-        ("/columns/2/text", "malformed", |bytes| bytes[0] = 0xff),
-        ("/columns/2/values", "malformed", |bytes| bytes[..8].fill(0xff)),
+        ("/columns/3/codes/codes", "does not match the table", |bytes| bytes[0] ^= 1),
+        ("/columns/3/codes/subcodes", "code", |bytes| bytes[50] ^= 0x80),
+        ("/columns/3/codes/bounds", "out of order", |bytes| bytes[160..176].fill(0)),
+        ("/columns/0/list", "list", |bytes| bytes[30] ^= 2),
+        ("/columns/0/list", "malformed", |bytes| bytes[10] = 9),
+        ("/columns/1/missing", "code", |bytes| bytes.fill(0xff)),
+        ("/columns/2/text/bytes", "malformed", |bytes| bytes[0] = b'Z'),
+        ("/columns/2/codes/bounds", "dictionary", |bytes| bytes[16..].fill(9)),
+        ("/columns/4/text/bytes", "malformed", |bytes| bytes.fill(0xff)),
+        ("/columns/4/text/ends/section", "malformed", |bytes| bytes[..2].fill(0xff)),
+        ("/columns/4/text/form/compressed/symbols", "malformed", |bytes| bytes[8] = 9),
+        ("/columns/3/ends/0/runs", "end of a list", |bytes| bytes[0] ^= 1),
+        ("/columns/3/ends/0/positions", "end of a list", |bytes| bytes[0] ^= 1),
+        ("/columns/3/ends/1/codes", "end of a list", |bytes| bytes[3] ^= 1),
     ];
     for (pointer, flaw, edit) in edits {
         assert_refused(flaw, |forgery| edit(section(forgery, pointer)));
     }
-    for (member, value) in [("extent/0", json!(key::from_i64(1))), ("labels", json!(["1"]))] {
+    for (member, value) in [("extent/0", json!(key::from_i64(1))), ("finite", json!(null))] {
         let pointer = format!("/columns/0/summary/{member}");
         assert_refused("summary", |forgery| *part(forgery, &pointer) = value);
     }
@@ -148,7 +160,7 @@ fn a_stray_file_cannot_lead_a_writer_to_spoil_the_store() {
     let store = mixed_store(directory.path(), ROWS);
     let before = names(store.path());
     fs::write(store.path().join("999999999999999999-c0.col"), "").unwrap();
-    append(&store, "a,b,t\n1,2,x\n").unwrap();
+    append(&store, &format!("{MIXED_HEADER}1,2,x,3,\n")).unwrap();
     assert_eq!(store.verify().unwrap().rows, ROWS as u64 + 2);
     assert_eq!(names(store.path()).len(), before.len() + 1);
 }

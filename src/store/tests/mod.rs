@@ -7,6 +7,7 @@ mod disk;
 mod forged;
 mod model;
 mod order;
+mod screening;
 
 use crate::{Ingest, Query, ReadOptions, Result, Rows, Store, StoreInfo, Table};
 use std::fs;
@@ -56,15 +57,20 @@ fn names(directory: &Path) -> Vec<String> {
     names
 }
 
-/// A store with a base of `rows` rows and a delta, with text, ties and missing values.
+/// A store with a base of `rows` rows and a delta. From 300 rows on it has every kind of section:
+/// `a` has exact codes, `b` missing values, `t` a dictionary, `c` subcodes and keys, and `note`
+/// compressed text.
 fn mixed_store(directory: &Path, rows: usize) -> Store {
     let row = |n: usize| {
         let b = if n % 7 == 3 { String::new() } else { (n * 37 % 101).to_string() };
-        format!("{},{b},{}\n", n * 13 % 50, ["Köln", "Oslo", ""][n % 3])
+        let t = ["Köln", "Oslo", ""][n % 3];
+        format!("{},{b},{t},{},the note of row {n}\n", n * 13 % 50, n * 7919 % 10_007 * 1000)
     };
     let store = Store::at(directory.join("store"));
-    let csv = format!("a,b,t\n{}", (0..rows).map(row).collect::<String>());
+    let csv = format!("{MIXED_HEADER}{}", (0..rows).map(row).collect::<String>());
     ingest(&store, &csv, &Ingest::new()).unwrap();
-    assert_eq!(append(&store, "a,b,t\n-1,50,Rome\n").unwrap().deltas, 1);
+    assert_eq!(append(&store, &format!("{MIXED_HEADER}-1,50,Rome,5,\n")).unwrap().deltas, 1);
     store
 }
+
+const MIXED_HEADER: &str = "a,b,t,c,note\n";

@@ -2,6 +2,7 @@
 
 use super::{ingest, scratch};
 use crate::runtime::Context;
+use crate::store::manifest::DepthBand;
 use crate::store::{Reader, Snapshot};
 use crate::{Ingest, Store};
 
@@ -12,9 +13,9 @@ fn bands(csv: &str, options: &Ingest) -> Vec<(u64, Vec<u64>)> {
     ingest(&store, csv, options).unwrap();
     let snapshot = Snapshot::open(store.path(), &files).unwrap();
     let (reader, mut start) = (Reader::new(&snapshot, &files), 0);
-    let band = |&[depth, end]: &[u64; 2]| {
+    let band = |&DepthBand { depth, end }: &DepthBand| {
         let rows = std::mem::replace(&mut start, end as usize)..end as usize;
-        (depth, reader.segments[0].number_column(rows).unwrap().keys().to_vec())
+        (depth, reader.segments[0].numbers(rows).unwrap())
     };
     snapshot.manifest.segments[0].bands.iter().map(band).collect()
 }
