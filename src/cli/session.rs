@@ -3,7 +3,7 @@
 use super::flags::QueryFlags;
 use super::progress::Bar;
 use super::say;
-use crate::output::plot::{self, Axis, Mark};
+use crate::output::plot::{Axis, Front, Mark};
 use crate::output::{Destination, Format, Sheet};
 use crate::query::Coordinate;
 use crate::{ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files};
@@ -170,13 +170,22 @@ impl<'a> Session<'a> {
         };
         let mark = |(index, values)| {
             let (tier, label) = describe(index);
-            Mark { values, tier, label }
+            Mark { values, tier, part: 0, label }
         };
         let (axes, marks): (Vec<_>, Vec<_>) = (
             marks.iter().map(axis).collect(),
             points(marks).into_iter().enumerate().map(mark).collect(),
         );
-        self.draw(&plot::front(title, &axes, &marks, &points(sample), tiers, joined))
+        let front = Front {
+            title: title.to_owned(),
+            axes,
+            marks,
+            sample: points(sample),
+            tiers: tiers.to_vec(),
+            is_whole: joined,
+            ..Front::default()
+        };
+        self.draw(&front.svg())
     }
 
     /// Commits the outputs. `results` is the size of the answer.

@@ -1,7 +1,7 @@
 //! The picture of a cube: the sizes of its skylines, beside how often each criterion is decisive.
 
 use super::svg::{
-    ACCENT, BLUE, BODY, GRID, HEADING, INK, MARGIN, Point, RULE, Rect, SMALL, Svg, WHITE,
+    ACCENT, BLUE, BODY, GRID, HEADING, INK, Ink, MARGIN, Point, RULE, Rect, SMALL, Svg, WHITE,
 };
 use super::{Axis, scale::Scale};
 use crate::ColumnType;
@@ -154,7 +154,7 @@ fn levels(svg: &mut Svg, criteria: usize, sizes: &[u64]) -> f64 {
     }
     svg.line(&[frame.at(0.0, 0.0), frame.at(1.0, 0.0)], RULE, 1.0);
     svg.line(&medians, BLUE, 1.6);
-    svg.dots(&medians, BLUE, 8.0);
+    svg.dots(&medians, Ink::new(BLUE), 8.0);
     svg.text((frame.at(0.5, 0.0).0, frame.bottom + 36.0), BODY.centred(), "criteria");
     frame.bottom + 36.0
 }

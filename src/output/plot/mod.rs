@@ -13,7 +13,7 @@ mod tests;
 mod ticks;
 
 pub(crate) use cube::cube;
-pub(crate) use front::front;
+pub(crate) use front::{Front, Mark};
 
 use crate::ColumnType;
 
@@ -41,12 +41,8 @@ impl Axis {
     }
 }
 
-/// A row or a combo of the answer.
-#[derive(Clone, Debug)]
-pub(crate) struct Mark {
-    /// One per axis. NaN is a missing value.
-    pub values: Vec<f64>,
-    /// 0 on the front. Later layers, or rows with more dominators, are higher and fainter.
-    pub tier: u32,
-    pub label: Option<String>,
+/// At most `most` of the items, evenly spaced.
+fn spaced<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
+    let count = items.len().min(most);
+    (0..count).map(move |index| &items[index * items.len() / count])
 }

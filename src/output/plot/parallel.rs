@@ -1,9 +1,9 @@
 //! Five criteria or more as parallel coordinates: a line per row, with the best values on top.
 
-use super::Mark;
-use super::labels::{self, Space};
-use super::scene::{SAMPLE, SHADES, Scene};
-use super::svg::{HEADING, INK, MARGIN, MUTED, Point, Rect, SMALL, Svg};
+use super::labels::{self, Label};
+use super::scene::{SAMPLE, Scene};
+use super::svg::{HEADING, INK, Ink, MARGIN, MUTED, Point, Rect, SMALL, Svg};
+use super::{Mark, spaced};
 use crate::units::grouped;
 
 const HEIGHT: f64 = 400.0;
@@ -21,34 +21,37 @@ pub(super) fn width(axes: usize) -> f64 {
 
 /// Gives the bottom edge.
 pub(super) fn draw(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
-    let front = &scene.tiers[0];
-    let is_named = front.len() <= MOST_NAMED && front.iter().any(|mark| mark.label.is_some());
+    let named = named_marks(scene);
+    let is_named = !named.is_empty();
     let left = MARGIN + PITCH / 2.0;
     let right = svg.width - if is_named { MARGIN + labels::LONGEST } else { left };
     let chart = Chart { scene, frame: Rect::new((left, top + 42.0), right - left, HEIGHT) };
 
-    let sample = spaced(&scene.sample, MOST_LINES / 2).filter_map(|row| chart.line(row));
-    svg.strands(&sample.collect::<Vec<_>>(), SAMPLE, 1.0, 0.65);
+    let sample = spaced(&scene.front.sample, MOST_LINES / 2).filter_map(|row| chart.line(row));
+    svg.strands(&sample.collect::<Vec<_>>(), SAMPLE.colour, 1.0, 0.65);
     let mut drawn = 0;
-    for (tier, (marks, colour)) in scene.tiers.iter().zip(SHADES).enumerate().rev() {
-        let lines = chart.lines(marks, if tier == 0 { MOST_LINES } else { MOST_LINES / 5 });
-        let opacity = (3.5 / (lines.len() as f64).sqrt()).clamp(0.15, 0.85);
-        let width = if lines.len() <= MOST_NAMED { 1.6 } else { 1.0 };
-        svg.strands(&lines, colour, width, opacity);
+    for series in scene.series.iter().rev() {
+        // The parts share their tier's lines in proportion to their sizes.
+        let tier_size = scene.tier_size(series.tier);
+        let tier_lines = tier_size.min(if series.tier == 0 { MOST_LINES } else { MOST_LINES / 5 });
+        let most = (tier_lines * series.marks.len()).div_ceil(tier_size);
+        let lines = chart.lines(&series.marks, most);
+        let opacity = (3.5 / (tier_lines as f64).sqrt()).clamp(0.15, 0.85) * series.ink.opacity;
+        let width = if tier_lines <= MOST_NAMED { 1.6 } else { 1.0 };
+        svg.strands(&lines, series.ink.colour, width, opacity);
         drawn += lines.len();
     }
-    (0..scene.scales.len()).for_each(|index| chart.axis(svg, index));
-    if is_named {
-        let end = |mark: &Mark| chart.line(&mark.values)?.pop();
-        let named = front.iter().filter_map(|mark| Some((end(mark)?, mark.label.as_deref()?)));
-        let named: Vec<_> = named.collect();
-        svg.dots(&named.iter().map(|name| name.0).collect::<Vec<_>>(), SHADES[0], 6.0);
-        let bounds = Rect { right: svg.width, ..chart.frame };
-        Space::new(bounds, std::iter::empty()).label(svg, named, &[(1.0, 0.0)], MOST_NAMED);
+    if scene.front.marks.len() > MOST_NAMED {
+        // Among so many, a named line must stand out to be followed.
+        for (mark, ink) in &named {
+            svg.strands(chart.line(&mark.values).as_slice(), ink.colour, 1.6, ink.opacity);
+        }
     }
+    (0..scene.scales.len()).for_each(|index| chart.axis(svg, index));
+    chart.labels(svg, &named);
 
     let mut note = String::from("The best values are at the top of every axis.");
-    let total = scene.marks().count();
+    let total = scene.front.marks.len();
     if drawn < total {
         note += &format!(" {} of {} lines are drawn.", grouped(drawn), grouped(total));
     }
@@ -56,10 +59,15 @@ pub(super) fn draw(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
     chart.frame.bottom + 40.0
 }
 
-/// At most `most` of the items, evenly spaced.
-fn spaced<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
-    let count = items.len().min(most);
-    (0..count).map(move |index| &items[index * items.len() / count])
+/// Up to [`MOST_NAMED`] marks to name: spread over the front, or else the first of all tiers.
+fn named_marks<'a>(scene: &Scene<'a>) -> Vec<(&'a Mark, Ink)> {
+    let mut named = Vec::new();
+    for series in scene.named_series(MOST_NAMED) {
+        let marks = series.marks.iter().filter(|mark| mark.label.is_some());
+        named.extend(marks.map(|&mark| (mark, series.ink)));
+    }
+    named.truncate(scene.tier_size(0).max(MOST_NAMED));
+    spaced(&named, MOST_NAMED).copied().collect()
 }
 
 struct Chart<'a> {
@@ -95,6 +103,19 @@ impl Chart<'_> {
         chosen.sort_unstable();
         chosen.dedup();
         chosen.into_iter().filter_map(|index| self.line(&marks[index].values)).collect()
+    }
+
+    /// Names each mark at the end of its line.
+    fn labels(&self, svg: &mut Svg, named: &[(&Mark, Ink)]) {
+        let mut labels = Vec::new();
+        for (mark, ink) in named {
+            let end = self.line(&mark.values).and_then(|mut line| line.pop());
+            if let (Some(point), Some(name)) = (end, &mark.label) {
+                svg.dots(&[point], *ink, 6.0);
+                labels.push(Label { point, name });
+            }
+        }
+        labels::stack(svg, labels, self.frame.bottom);
     }
 
     fn axis(&self, svg: &mut Svg, index: usize) {

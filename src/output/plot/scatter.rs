@@ -1,13 +1,18 @@
 //! Up to four criteria as dots: a strip, a scatter plot, or one for each pair.
 
-use super::labels::{self, Space};
+use super::labels::{Label, Space};
 use super::scale::Scale;
-use super::scene::{SAMPLE, SHADES, Scene};
-use super::svg::{ACCENT, GRID, HEADING, MARGIN, Point, RULE, Rect, SMALL, Svg, WHITE};
+use super::scene::{SAMPLE, Scene, Series, TIERS};
+use super::spaced;
+use super::svg::{GRID, HEADING, Ink, MARGIN, Point, RULE, Rect, SMALL, Svg, WHITE};
 use std::collections::HashSet;
 
 /// The most dots in a picture, for the marks and again for the sample.
 const MOST_DOTS: usize = 9000;
+/// A front with more marks than this is named only on request.
+const MOST_NAMED: usize = 60;
+/// The most marks of a tier that are tried for a label.
+const MOST_TRIED: usize = 300;
 const GUTTER: f64 = 18.0;
 /// The height of what is written under a panel.
 const FOOT: f64 = 66.0;
@@ -19,12 +24,12 @@ pub(super) fn strip(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
     let panel = Panel { scene, frame, across: 0, up: None };
     panel.horizontal_axis(svg, true);
     panel.dots(svg, MOST_DOTS);
-    panel.labels(svg, 8);
+    panel.labels(svg, &[], if scene.front.are_labels_asked_for { 30 } else { 8 });
     frame.bottom + FOOT
 }
 
 /// A panel for each pair of criteria, in a triangle with shared axes. Gives the bottom edge.
-pub(super) fn matrix(svg: &mut Svg, scene: &Scene<'_>, top: f64, joined: bool) -> f64 {
+pub(super) fn matrix(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
     let side = scene.scales.len() - 1;
     let height = if side == 1 { 440.0 } else { 600.0 / side as f64 };
     let ticks = scene.scales[1..].iter().flat_map(|scale| vertical_ticks(scale, height));
@@ -37,11 +42,11 @@ pub(super) fn matrix(svg: &mut Svg, scene: &Scene<'_>, top: f64, joined: bool) -
         let panel = Panel { scene, frame, across, up: Some(row + 1) };
         panel.vertical_axis(svg, &scene.scales[row + 1], across == 0);
         panel.horizontal_axis(svg, row + 1 == side);
-        if joined && side == 1 {
-            panel.staircase(svg);
-        }
+        let is_joined = scene.front.is_whole && side == 1;
+        let staircases = if is_joined { panel.staircases(svg) } else { Vec::new() };
         panel.dots(svg, MOST_DOTS / panels);
-        panel.labels(svg, 14 / panels);
+        let most_labels = if scene.front.are_labels_asked_for { MOST_NAMED } else { 14 };
+        panel.labels(svg, &staircases, most_labels / panels);
     }
     top + side as f64 * (height + GUTTER) - GUTTER + FOOT
 }
@@ -121,8 +126,8 @@ impl Panel<'_> {
         rows.enumerate().filter_map(|(index, values)| self.point(index, values)).collect()
     }
 
-    fn tier(&self, tier: usize) -> Vec<Point> {
-        self.points(self.scene.tiers[tier].iter().map(|mark| &mark.values[..]))
+    fn series_points(&self, series: &Series<'_>) -> Vec<Point> {
+        self.points(series.marks.iter().map(|mark| &mark.values[..]))
     }
 
     /// The direction on the page in which both criteria improve.
@@ -132,34 +137,56 @@ impl Panel<'_> {
     }
 
     fn dots(&self, svg: &mut Svg, most: usize) {
+        let Scene { front, series, .. } = self.scene;
+        let one_if = |condition: bool| f64::from(u8::from(condition));
         let is_large = self.frame.width() > 500.0;
-        let sample = thinned(self.points(self.scene.sample.iter().copied()), most);
+        let sample = thinned(self.points(front.sample.iter().map(Vec::as_slice)), most);
         let is_sparse = sample.len() < 400;
-        svg.dots(&sample, SAMPLE, 3.0 + f64::from(u8::from(is_large) + u8::from(is_sparse)));
-        let tiers = &self.scene.tiers;
-        let most = most / tiers.iter().filter(|marks| !marks.is_empty()).count().max(1);
-        for (tier, colour) in SHADES.iter().enumerate().rev() {
-            let points = thinned(self.tier(tier), most);
-            let diameter = match tiers[tier].len() {
+        svg.dots(&sample, SAMPLE, 3.0 + one_if(is_large) + one_if(is_sparse));
+
+        let most = most / series.len().max(1);
+        for series in series.iter().rev() {
+            let points = thinned(self.series_points(series), most);
+            let usual = match self.scene.tier_size(series.tier) {
                 0..=100 => 7.0,
                 101..=1000 => 4.5,
                 _ => 3.0,
-            } + f64::from(u8::from(is_large))
-                - f64::from(u8::from(tier > 0));
+            };
+            let diameter = usual + one_if(is_large) - one_if(series.tier > 0);
             if diameter > 5.5 {
-                svg.dots(&points, WHITE, diameter + 2.0);
+                let halo = Ink { is_square: series.ink.is_square, ..Ink::new(WHITE) };
+                svg.dots(&points, halo, diameter + 2.0);
             }
-            svg.dots(&points, colour, diameter);
+            svg.dots(&points, series.ink, diameter);
         }
     }
 
-    /// The edge of the region that the front dominates, and a tint over that region.
-    fn staircase(&self, svg: &mut Svg) {
+    /// Draws a staircase through the front of each part, and gives them. The region that a lone
+    /// front dominates is tinted.
+    fn staircases(&self, svg: &mut Svg) -> Vec<Vec<Point>> {
+        let mut staircases = Vec::new();
+        for series in self.scene.series.iter().filter(|s| s.tier == 0 && !s.is_mixed).rev() {
+            let steps = self.staircase(self.series_points(series));
+            if self.scene.parts.is_empty() {
+                svg.area(&[&steps[..], &[self.worst_corner()]].concat(), series.ink.colour, 0.045);
+            }
+            svg.line(&steps, series.ink.colour, 1.4);
+            staircases.push(steps);
+        }
+        staircases
+    }
+
+    fn worst_corner(&self) -> Point {
         let (dx, dy) = self.better();
-        let mut points = self.tier(0);
+        self.frame.at((1.0 - dx) / 2.0, (1.0 + dy) / 2.0)
+    }
+
+    /// The edge of the region that the points dominate.
+    fn staircase(&self, mut points: Vec<Point>) -> Vec<Point> {
+        let (dx, dy) = self.better();
         points.sort_by(|a, b| (dx * b.0).total_cmp(&(dx * a.0)));
-        let Some(&first) = points.first() else { return };
-        let worst = self.frame.at((1.0 - dx) / 2.0, (1.0 + dy) / 2.0);
+        let Some(&first) = points.first() else { return Vec::new() };
+        let worst = self.worst_corner();
         let mut steps = vec![(first.0, worst.1), first];
         let mut height = first.1;
         for (x, y) in points {
@@ -170,24 +197,33 @@ impl Panel<'_> {
             }
         }
         steps.push((worst.0, height));
-        svg.area(&[&steps[..], &[worst]].concat(), ACCENT, 0.045);
-        svg.line(&steps, ACCENT, 1.4);
+        steps
     }
 
-    fn labels(&self, svg: &mut Svg, most: usize) {
-        let front = &self.scene.tiers[0];
-        if front.len() > labels::MOST_MARKS {
-            return;
+    /// Names up to `most` marks, better tiers first, clear of the marks and the `staircases`.
+    fn labels(&self, svg: &mut Svg, staircases: &[Vec<Point>], most: usize) {
+        let mut tiers: [Vec<Label<'_>>; TIERS] = Default::default();
+        for series in self.scene.named_series(MOST_NAMED) {
+            let labels = series.marks.iter().enumerate().filter_map(|(index, mark)| {
+                let name = mark.label.as_deref()?;
+                Some(Label { point: self.point(index, &mark.values)?, name })
+            });
+            tiers[series.tier].extend(labels);
         }
-        let named = front.iter().enumerate().filter_map(|(index, mark)| {
-            Some((self.point(index, &mark.values)?, mark.label.as_deref()?))
-        });
+        let dots = self.scene.series.iter().flat_map(|series| self.series_points(series));
+        let bounds = Rect { top: self.frame.top - 8.0, ..self.frame };
+        let mut space = Space::new(bounds, thinned(dots.collect(), MOST_DOTS).into_iter());
+        for staircase in staircases {
+            space.avoid(staircase);
+        }
         // Nothing lies on the better side of a front, so labels try that first.
         let (dx, dy) = self.better();
-        let sides = [(dx, dy), (dx, 0.0), (0.0, dy), (-dx, dy), (-dx, -dy), (-dx, 0.0), (dx, -dy)];
-        let bounds = Rect { top: self.frame.top - 8.0, ..self.frame };
-        let dots = (0..SHADES.len()).flat_map(|tier| thinned(self.tier(tier), MOST_DOTS));
-        Space::new(bounds, dots).label(svg, named.collect(), &sides, most);
+        let ahead = [(dx, dy), (dx, 0.0), (0.0, dy), (-dx, dy)];
+        let behind = [(-dx, -dy), (-dx, 0.0), (dx, -dy), (0.0, -dy)];
+        for labels in tiers {
+            let tried = spaced(&labels, MOST_TRIED).copied().collect();
+            space.label(svg, tried, &[ahead, behind].concat(), most);
+        }
     }
 }
 

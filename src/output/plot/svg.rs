@@ -1,7 +1,7 @@
 //! The few SVG shapes that the plots are made of.
 
-use crate::output::text::{is_control, shortened};
-use unicode_width::UnicodeWidthStr;
+use crate::output::text::is_control;
+use unicode_width::UnicodeWidthChar;
 
 pub(super) const INK: &str = "#1f2933";
 pub(super) const MUTED: &str = "#66717e";
@@ -62,6 +62,24 @@ impl Rect {
     }
 }
 
+/// How dots are painted.
+#[derive(Clone, Copy)]
+pub(super) struct Ink {
+    pub colour: &'static str,
+    pub opacity: f64,
+    pub is_square: bool,
+}
+
+impl Ink {
+    pub(super) const fn new(colour: &'static str) -> Self {
+        Self { colour, opacity: 1.0, is_square: false }
+    }
+
+    pub(super) fn faded(self, opacity: f64) -> Self {
+        Self { opacity, ..self }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Font {
     size: f64,
@@ -87,12 +105,12 @@ impl Font {
         Self { anchor: "end", ..self }
     }
 
-    pub(super) fn coloured(self, colour: &'static str) -> Self {
+    pub(super) const fn coloured(self, colour: &'static str) -> Self {
         Self { colour, ..self }
     }
 
     /// With a white outline, to be read over lines and dots.
-    pub(super) fn haloed(self) -> Self {
+    pub(super) const fn haloed(self) -> Self {
         Self { haloed: true, ..self }
     }
 
@@ -103,16 +121,39 @@ impl Font {
 
     /// The viewer chooses the typeface, so this is a generous guess.
     pub(super) fn width(self, text: &str) -> f64 {
-        text.width() as f64 * self.advance()
+        text.chars().map(|character| self.advance(character)).sum()
     }
 
     /// The text, shortened to `room` pixels.
     pub(super) fn fit(self, text: &str, room: f64) -> String {
-        shortened(text, (room / self.advance()) as usize).into_owned()
+        if self.width(text) <= room {
+            return text.to_owned();
+        }
+        let mut used = self.advance('…');
+        let fits = |&character: &char| {
+            used += self.advance(character);
+            used <= room
+        };
+        let kept: String = text.chars().take_while(fits).collect();
+        format!("{}…", kept.trim_end())
     }
 
-    fn advance(self) -> f64 {
-        self.size * if self.bold { 0.6 } else { 0.56 }
+    /// The width of the widest characters of its sort in Helvetica, and a twentieth more.
+    fn advance(self, character: char) -> f64 {
+        let ems = match character {
+            ' ' | '!' | '\'' | ',' | '.' | '/' | ':' | ';' | '|' => 0.28,
+            'I' | 'f' | 'i' | 'j' | 'l' | 't' => 0.28,
+            '(' | ')' | '-' | 'r' => 0.34,
+            'M' | 'm' | '%' => 0.89,
+            'W' | '@' | '…' | '←' | '→' => 1.0,
+            'w' | '&' => 0.73,
+            'A'..='Z' => 0.76,
+            _ if character.is_ascii() => 0.56,
+            _ if character.is_uppercase() => 0.85,
+            // A control code is drawn as a replacement mark, which is as wide as an ideograph.
+            _ => [0.0, 0.65, 1.1][character.width().unwrap_or(2).min(2)],
+        };
+        ems * self.size * if self.bold { 1.13 } else { 1.05 }
     }
 }
 
@@ -176,12 +217,22 @@ impl Svg {
         self.add(format!(r#"<rect {place} rx="{corner}" fill="{fill}"/>"#));
     }
 
-    /// Dots as the round ends of tiny strokes, which takes a third of the bytes of circles.
-    pub(super) fn dots(&mut self, points: &[Point], colour: &str, diameter: f64) {
-        if !points.is_empty() {
-            let path: String = points.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h.01")).collect();
-            self.add(format!(r#"<path d="{path}" stroke="{colour}" stroke-width="{diameter}"/>"#));
+    /// Dots as the ends of tiny strokes, which takes a third of the bytes of circles.
+    pub(super) fn dots(&mut self, points: &[Point], ink: Ink, diameter: f64) {
+        if points.is_empty() {
+            return;
         }
+        let path: String = points.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h.01")).collect();
+        // A square looks larger than a circle of the same width.
+        let width = if ink.is_square { diameter - 1.0 } else { diameter };
+        let mut style = format!(r#"stroke="{}" stroke-width="{width}""#, ink.colour);
+        if ink.is_square {
+            style += r#" stroke-linecap="square""#;
+        }
+        if ink.opacity < 1.0 {
+            style += &format!(r#" stroke-opacity="{}""#, ink.opacity);
+        }
+        self.add(format!(r#"<path d="{path}" {style}/>"#));
     }
 
     fn add(&mut self, element: String) {

@@ -14,7 +14,7 @@ const MOST_LEVELS: f64 = 24.0;
 /// About `count` round values from `low` to `high`, or else those two.
 pub(super) fn linear(axis: &Axis, low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
     let gap = high / count - low / count;
-    let named = |values: Vec<f64>| values.into_iter().map(|v| (v, name(axis, v))).collect();
+    let named = |values: Vec<f64>| named(axis, values);
     let ticks: Vec<_> = match axis.kind {
         _ if !axis.levels.is_empty() => {
             named(multiples(low, high, ((high - low) / MOST_LEVELS).ceil()))
@@ -38,7 +38,9 @@ pub(super) fn linear(axis: &Axis, low: f64, high: f64, count: f64) -> Vec<(f64, 
 pub(super) fn logarithmic(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
     let (low, high) = (low.log10(), high.log10());
     let exponents = round(low, high, ((high - low) / count).max(1.0));
-    exponents.into_iter().map(|e| decimal(1.0, e)).map(|value| (value, number(value))).collect()
+    let values: Vec<f64> = exponents.into_iter().map(|exponent| decimal(1.0, exponent)).collect();
+    let notation = Notation::of(&values);
+    values.into_iter().map(|value| (value, notation.spell(value))).collect()
 }
 
 /// The float nearest to `digits` * 10^`exponent`, which multiplying would miss.
@@ -104,14 +106,25 @@ fn start_of_month(months: f64) -> Option<f64> {
     Some(first.ok()?.duration_since(EPOCH).as_hours() as f64 / 24.0)
 }
 
-fn name(axis: &Axis, value: f64) -> String {
+fn named(axis: &Axis, values: Vec<f64>) -> Vec<(f64, String)> {
+    let notation = Notation::of(&values);
+    let mut ticks: Vec<_> =
+        values.into_iter().map(|value| (value, name(axis, value, notation))).collect();
+    // Seconds are left off only if no tick needs them.
+    let is_clock = matches!(axis.kind, ColumnType::Time | ColumnType::Timestamp { .. });
+    if is_clock && axis.levels.is_empty() && ticks.iter().all(|(_, name)| name.ends_with(":00")) {
+        for (_, name) in &mut ticks {
+            name.truncate(name.len() - ":00".len());
+        }
+    }
+    ticks
+}
+
+fn name(axis: &Axis, value: f64, notation: Notation) -> String {
     if let Some(level) = axis.levels.get(value as usize) {
         return level.clone();
     }
-    let clock = |value: Value<'_>| {
-        let printed = value.to_string().replace('T', " ");
-        printed.strip_suffix(":00").unwrap_or(&printed).to_owned()
-    };
+    let clock = |value: Value<'_>| value.to_string().replace('T', " ");
     match axis.kind {
         ColumnType::Boolean if value == 0.0 || value == 1.0 => (value == 1.0).to_string(),
         ColumnType::Date => Value::Date(value as i64).to_string(),
@@ -121,21 +134,52 @@ fn name(axis: &Axis, value: f64) -> String {
             let nanos = ((value / 1e3).round() as i128).saturating_mul(1000);
             clock(Value::Timestamp { nanos, utc: false })
         }
-        _ => number(value),
+        _ => notation.spell(value),
     }
 }
 
-/// `0.25`, `2024`, `15,000`, `2.5M`, `1e15`.
-fn number(value: f64) -> String {
-    let size = value.abs();
-    if size != 0.0 && !(1e-4..1e12).contains(&size) {
-        return format!("{value:e}");
+/// The one way in which an axis spells all its numbers.
+#[derive(Clone, Copy)]
+enum Notation {
+    /// `0.25`, `2024`
+    Plain,
+    /// `8,000`, `10,000`
+    Grouped,
+    /// `0.5M`, `2M`
+    Scaled { unit: f64, suffix: char },
+    /// `5e14`, `1e15`
+    Scientific,
+}
+
+impl Notation {
+    fn of(values: &[f64]) -> Self {
+        let sizes = || values.iter().map(|value| value.abs()).filter(|&size| size > 0.0);
+        let largest = sizes().fold(0.0, f64::max);
+        if sizes().any(|size| !(1e-4..1e12).contains(&size)) {
+            return Self::Scientific;
+        }
+        for (unit, suffix) in [(1e9, 'B'), (1e6, 'M')] {
+            if largest >= unit && sizes().all(|size| size % (unit / 100.0) == 0.0) {
+                return Self::Scaled { unit, suffix };
+            }
+        }
+        // Years look wrong with a comma.
+        if largest < 1e4 { Self::Plain } else { Self::Grouped }
     }
-    let sign = if value < 0.0 { "-" } else { "" };
-    match [(1e9, "B"), (1e6, "M")].into_iter().find(|&(unit, _)| size >= unit) {
-        Some((unit, suffix)) if size % (unit / 100.0) == 0.0 => format!("{}{suffix}", value / unit),
-        _ if size >= 1e4 && size.fract() == 0.0 => format!("{sign}{}", grouped(size)),
-        _ => format!("{sign}{size}"),
+
+    fn spell(self, value: f64) -> String {
+        match self {
+            _ if value == 0.0 => "0".to_owned(),
+            Self::Plain => value.to_string(),
+            Self::Grouped => {
+                let sign = if value < 0.0 { "-" } else { "" };
+                let digits = value.abs().to_string();
+                let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+                format!("{sign}{}{fraction}", grouped(whole))
+            }
+            Self::Scaled { unit, suffix } => format!("{}{suffix}", value / unit),
+            Self::Scientific => format!("{value:e}"),
+        }
     }
 }
 
@@ -151,11 +195,28 @@ mod tests {
     #[test]
     fn numbers_are_round() {
         assert_eq!(names(ColumnType::Float, -0.1, 0.3), "-0.1|0|0.1|0.2|0.3");
-        assert_eq!(names(ColumnType::Float, 1.0, 2e6), "500,000|1M|1.5M|2M");
         assert_eq!(names(ColumnType::Float, f64::MIN, f64::MAX), "-1e308|0|1e308");
         assert_eq!(names(ColumnType::Float, 7.5, 7.5), "7.5");
         assert_eq!(names(ColumnType::Integer, 1.0, 2.0), "1|2");
         assert_eq!(names(ColumnType::Boolean, 0.0, 1.0), "false|true");
+    }
+
+    #[test]
+    fn an_axis_spells_its_numbers_one_way() {
+        assert_eq!(names(ColumnType::Integer, 5e3, 13e3), "6,000|8,000|10,000|12,000");
+        assert_eq!(names(ColumnType::Integer, 1990.0, 2030.0), "1990|2000|2010|2020|2030");
+        assert_eq!(names(ColumnType::Float, 1.0, 2e6), "0.5M|1M|1.5M|2M");
+        assert_eq!(names(ColumnType::Float, 1.0, 1.6e12), "5e11|1e12|1.5e12");
+        assert_eq!(
+            names(ColumnType::Float, -10_000.5, -9999.0),
+            "-10,000.5|-10,000|-9,999.5|-9,999"
+        );
+        assert_eq!(
+            names(ColumnType::Time, 0.0, 90.0 * SECOND),
+            "00:00:00|00:00:30|00:01:00|00:01:30"
+        );
+        let powers: Vec<_> = logarithmic(1e3, 1e6, 4.0).into_iter().map(|tick| tick.1).collect();
+        assert_eq!(powers, ["1,000", "10,000", "100,000", "1,000,000"]);
     }
 
     #[test]
