@@ -60,6 +60,7 @@ mod groups;
 mod input;
 mod kernel;
 mod message;
+mod options;
 mod output;
 mod parse;
 mod query;

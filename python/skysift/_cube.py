@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from . import _native
 from ._detect import source_of
 from ._frames import Frame
-from ._options import Columns, QueryOptions, Reading, Request, whole
+from ._options import Columns, QueryOptions, Reading, Request
 from ._tables import Source
+from ._values import whole
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

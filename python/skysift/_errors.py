@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -34,7 +33,9 @@ class SkysiftError(Exception):
     options: Sequence[str] = ()
 
 
-@functools.cache
+_CLASSES: dict[type[Exception], type[SkysiftError]] = {}
+
+
 def _class_of(builtin: type[Exception]) -> type[SkysiftError]:
     """The class that is both a `SkysiftError` and `builtin`, and goes by the latter's name."""
 
@@ -49,6 +50,8 @@ def _class_of(builtin: type[Exception]) -> type[SkysiftError]:
 
 def error(builtin: type[Exception], message: str, **fields: object) -> SkysiftError:
     """An error of a built-in class that is a `SkysiftError` too."""
-    exception = _class_of(builtin)(message)
+    if builtin not in _CLASSES:
+        _CLASSES[builtin] = _class_of(builtin)
+    exception = _CLASSES[builtin](message)
     vars(exception).update(fields)
     return exception

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from . import _native
-from ._options import Request, spell
+from ._options import Request
 from ._rows import Rows
 from ._tables import Source
+from ._values import spell
 
 POSITION = "_position"
 #: The added columns that come before the table's own.
@@ -62,14 +63,14 @@ class Frame(Source):
         """The columns that a query reads, and the query with their own orders added."""
         usage = _native.Query(request.query).usage(self.names, request.command, k)
         self.criteria, read, self.shown = usage
-        orders = list(request.query.get("order", ()))
-        ordered = {name.strip().lower() for name, _ in orders}
+        orders = dict(request.query.get("order", {}))
+        ordered = {name.strip().lower() for name in orders}
         for column in read:
             name = self.names[column]
             if self.names.count(name) > 1:
                 raise ValueError(f"several columns are called {name!r}; rename them")
             if name.strip().lower() not in ordered and (levels := self.levels(column)):
-                orders.append((name, [spell(level) for level in levels]))
+                orders[name] = [spell(level) for level in levels]
         return read, _native.Query({**request.query, "order": orders, "select": []})
 
     def answer(self, sheet: _native.Sheet) -> Any:

@@ -19,8 +19,18 @@ class Notice:
 class Runner:
     def __init__(self, threads: int | None, memory: str | None, temp_dir: _Path | None) -> None: ...
 
+class Keyword:
+    name: str
+    shape: str
+    repeats: bool
+    is_for_reading: bool
+    commands: list[str]
+
+def keywords() -> list[Keyword]: ...
+
 class Query:
     def __init__(self, options: dict[str, Any]) -> None: ...
+    def implied_size(self) -> int | None: ...
     def usage(self, names: _Names, command: str, k: int) -> list[list[int]]: ...
 
 class ReadOptions:

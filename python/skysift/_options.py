@@ -1,18 +1,17 @@
-"""Keyword arguments: which each function takes, and their checking."""
+"""Keyword arguments: their type hints, and their checking.
+
+The engine's table of options says what each keyword takes. A test holds the hints to that table.
+"""
 
 from __future__ import annotations
 
 import difflib
-import operator
 import os
-import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 from . import _native
-
-if TYPE_CHECKING:
-    from ._tables import Source
+from ._values import spell, whole
 
 Path: TypeAlias = str | os.PathLike[str]
 Columns: TypeAlias = Hashable | Iterable[Hashable]
@@ -73,7 +72,7 @@ class WhyOptions(QueryOptions, total=False):
 
 
 _RESOURCES = Resources.__optional_keys__
-_READING = Reading.__optional_keys__ - _RESOURCES
+_DEFINED = {keyword.name: keyword for keyword in _native.keywords()}
 _KEYWORDS = {
     "skyline": SkylineOptions.__optional_keys__,
     "is_skyline": MaskOptions.__optional_keys__,
@@ -88,10 +87,22 @@ _KEYWORDS = {
 }
 
 
+class Labelled(Protocol):
+    """What the options need to know of a table."""
+
+    is_files: bool
+
+    def name(self, label: Hashable) -> str:
+        """The engine's name for a column."""
+
+    def names_of(self, columns: Columns) -> list[str]:
+        """The engine's names for one column, or for several."""
+
+
 class Request:
     """The options of one call on one table, sorted by what takes them. `None` means not given."""
 
-    def __init__(self, command: str, source: Source | None, options: Mapping[str, Any]) -> None:
+    def __init__(self, command: str, source: Labelled | None, options: Mapping[str, Any]) -> None:
         self.command = command
         self.query: dict[str, Any] = {}
         self.read: dict[str, Any] = {}
@@ -103,10 +114,11 @@ class Request:
                 raise TypeError(f"{command}() has no option {key!r}{hint}")
             if value is None or source is None or key in _RESOURCES:
                 continue
-            if key not in _READING:
-                self.query[key] = _uniform(key, value, source)
+            keyword = _DEFINED[key]
+            if not keyword.is_for_reading:
+                self.query[key] = _uniform(keyword, value, source)
             elif source.is_files:
-                self.read[key] = _pairs(key, value) if key == "types" else value
+                self.read[key] = _uniform(keyword, value, source)
             else:
                 raise TypeError(f"{key}= is for reading files, and this table is in memory")
         self.runner = _runner(options)
@@ -123,64 +135,32 @@ def _runner(options: Mapping[str, Any]) -> _native.Runner:
     )
 
 
-def _uniform(key: str, value: Any, source: Source) -> object:
-    """An option in the one form that the extension takes."""
-    if key in ("min", "max", "by", "select"):
+def _uniform(keyword: _native.Keyword, value: Any, source: Labelled) -> object:
+    """An option's value in the form that the extension takes, if its type suits the option."""
+    key, shape = keyword.name, keyword.shape
+    if shape == "Columns":
         return source.names_of(value)
-    if key in ("where", "having"):
-        return [value] if isinstance(value, str) else list(value)
-    if key == "layers" and value == "all":
-        return sys.maxsize
-    if key in ("band", "layers", "limit"):
-        return whole(key, value, 0 if key == "limit" else 1)
-    if key == "order":
-        return [(source.name(column), _levels(levels)) for column, levels in _pairs(key, value)]
-    if key == "take":
-        return _take(value, source)
-    return value
+    if shape == "Switch":
+        return bool(value)
+    if shape == "WholeOrAll" and value == "all":
+        return value
+    if shape in ("Whole", "WholeOrAll"):
+        return whole(key, value, 0)
+    if shape == "Pairs":
+        if not isinstance(value, Mapping):
+            raise TypeError(f"{key}= takes a dict, not {type(value).__name__}")
+        return {source.name(label): _spelt(item) for label, item in value.items()}
+    if not keyword.repeats and isinstance(value, Iterable) and not isinstance(value, str):
+        raise TypeError(f"{key}= takes one value, not a {type(value).__name__}")
+    return _spelt(value)
 
 
-def _pairs(key: str, value: object) -> list[tuple[Any, Any]]:
-    if not isinstance(value, Mapping):
-        raise TypeError(f"{key}= takes a dict, not {type(value).__name__}")
-    return list(value.items())
-
-
-def _levels(levels: Iterable[object]) -> list[str]:
-    return levels.split(",") if isinstance(levels, str) else [spell(level) for level in levels]
-
-
-def _take(take: object, source: Source) -> tuple[str, list[tuple[str, int, int]]]:
-    columns = _pairs("take", take)
-    if len(columns) != 1 or not isinstance(columns[0][1], Mapping):
-        raise ValueError('take= names one column, as in {"position": {"GK": 1, "DEF": (3, 5)}}')
-    column, quotas = columns[0]
-    return source.name(column), [(spell(value), *_quota(quota)) for value, quota in quotas.items()]
-
-
-def _quota(quota: Quota) -> tuple[int, int]:
-    if isinstance(quota, range):
-        if not quota or quota.step != 1:
-            raise ValueError(f"take= needs a range that has numbers and no gaps, not {quota}")
-        quota = (quota[0], quota[-1])
-    least, most = quota if isinstance(quota, tuple | list) else (quota, quota)
-    return whole("a quota", least, 0), whole("a quota", most, 0)
-
-
-def whole(name: str, value: Any, least: int) -> int:
-    """An integer that is at least `least`."""
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be an integer, not {value!r}") from None
-    if number < least:
-        raise ValueError(f"{name} must be at least {least}, not {number}")
-    return min(number, sys.maxsize)
-
-
-def spell(value: object) -> str:
-    """A value as the engine prints it, which is how it matches levels and categories."""
-    text = str(value)
-    if isinstance(value, str):
-        return text
-    return text.lower() if text in ("True", "False") else text.removesuffix(".0")
+def _spelt(value: object) -> object:
+    """A value as text, or a collection as one of text."""
+    if isinstance(value, str | range):
+        return value
+    if isinstance(value, Mapping):
+        return {spell(key): _spelt(item) for key, item in value.items()}
+    if isinstance(value, Iterable):
+        return [spell(item) for item in value]
+    return spell(value)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 from . import _native
 from ._detect import source_of
-from ._options import CombosOptions, QueryOptions, Request, whole
+from ._options import CombosOptions, QueryOptions, Request
 from ._tables import Source
+from ._values import whole
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -177,9 +178,8 @@ def combo_sizes(k: int | range | None, request: Request) -> range:
             raise ValueError(f"k must have sizes of at least 1, and {k} does not")
         return k
     if k is None:
-        _, quotas = request.query.get("take", ("", []))
-        if not quotas or any(least != most for _, least, most in quotas):
+        k = _native.Query(request.query).implied_size()
+        if not k:
             raise TypeError("combos() needs k, unless take= gives exact counts")
-        k = sum(least for _, least, _ in quotas)
     size = whole("k", k, 1)
     return range(size, size + 1)

@@ -9,8 +9,9 @@ from typing import Any
 
 from . import _native
 from ._notices import warn
-from ._options import Columns, Path, Request, whole
+from ._options import Columns, Path, Request
 from ._rows import Rows
+from ._values import whole
 
 
 class Source(ABC):
@@ -138,6 +139,7 @@ class Array(Source):
         return self.names[column]
 
     def table(self, request: Request) -> _native.Table:
+        # It imports NumPy, which is not needed for files.
         from . import _columns
 
         array = self.array

@@ -23,8 +23,9 @@ except ImportError as error:
 
 from . import _cube, _sets
 from ._frames import ArrowFrame, positions_in
-from ._options import CombosOptions, QueryOptions, Request, SkylineOptions, whole
+from ._options import CombosOptions, QueryOptions, Request, SkylineOptions
 from ._skyline import level_column
+from ._values import whole
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

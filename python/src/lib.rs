@@ -23,7 +23,7 @@ mod _native {
         answers::{Combos, Cube, Groups, Listing},
         arrow::Column,
         errors::Notice,
-        options::{Query, ReadOptions},
+        options::{Keyword, Query, ReadOptions, keywords},
         runner::Runner,
         sheet::Sheet,
         store::Store,

@@ -1,11 +1,9 @@
 //! Keyword arguments, already checked and made uniform in Python, as the library's options.
 
 use crate::errors::Raise;
-use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use skysift::Missing;
-use skysift::bindings::{self, Purpose};
+use pyo3::types::{PyDict, PyRange, PyString};
+use skysift::bindings::{self, Given, Purpose};
 
 type Strings = Vec<String>;
 
@@ -20,36 +18,13 @@ pub struct Query {
 impl Query {
     #[new]
     fn new(options: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let mut query = skysift::Query::new();
-        for (key, value) in options {
-            query = match key.extract::<&str>()? {
-                "min" => query.min(value.extract::<Strings>()?),
-                "max" => query.max(value.extract::<Strings>()?),
-                "by" => query.by(value.extract::<Strings>()?),
-                "select" => query.select(value.extract::<Strings>()?),
-                "where" => value.extract::<Strings>()?.iter().fold(query, skysift::Query::filter),
-                "having" => value.extract::<Strings>()?.iter().fold(query, skysift::Query::having),
-                "missing" => query.missing(missing(value.extract()?)?),
-                "algorithm" => query.algorithm(value.extract::<&str>()?),
-                "band" => query.band(value.extract()?),
-                "layers" => query.layers(value.extract()?),
-                "limit" => query.limit(value.extract()?),
-                "distinct" => query.distinct(value.is_truthy()?),
-                "all" => query.all(value.is_truthy()?),
-                "order" => {
-                    let orders = value.extract::<Vec<(String, Strings)>>()?.into_iter();
-                    orders.fold(query, |query, (column, levels)| query.order(column, levels))
-                }
-                "take" => {
-                    let (column, quotas): (String, Vec<(String, usize, usize)>) =
-                        value.extract()?;
-                    let quotas = quotas.into_iter().map(|(name, low, high)| (name, low..=high));
-                    query.take(column, quotas)
-                }
-                other => return Err(unknown(other)),
-            };
-        }
+        let query = bindings::query_of(&pairs(options)?).or_raise()?;
         Ok(Self { options: query, names_algorithm: options.contains("algorithm")? })
+    }
+
+    /// The size of a combo, if the quotas are exact counts.
+    fn implied_size(&self) -> Option<usize> {
+        bindings::implied_size(&self.options)
     }
 
     /// The indices of the criteria, of the columns to read and of the columns to show.
@@ -68,21 +43,6 @@ pub fn purpose(command: &str, k: usize) -> Purpose {
     }
 }
 
-fn missing(policy: &str) -> PyResult<Missing> {
-    match policy {
-        "skip" => Ok(Missing::Skip),
-        "worst" => Ok(Missing::Worst),
-        "error" => Ok(Missing::Error),
-        _ => Err(PyValueError::new_err(format!(
-            "missing={policy:?} is not a policy; choose \"skip\", \"worst\" or \"error\""
-        ))),
-    }
-}
-
-fn unknown(key: &str) -> PyErr {
-    PyTypeError::new_err(format!("there is no option {key:?}"))
-}
-
 #[pyclass(frozen, module = "skysift._native")]
 pub struct ReadOptions(pub skysift::ReadOptions);
 
@@ -90,22 +50,48 @@ pub struct ReadOptions(pub skysift::ReadOptions);
 impl ReadOptions {
     #[new]
     fn new(options: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let mut read = skysift::ReadOptions::new();
-        for (key, value) in options {
-            read = match key.extract::<&str>()? {
-                "header" => read.header(value.extract()?),
-                "delimiter" => read.delimiter(value.extract()?),
-                "decimal" => read.decimal(value.extract()?),
-                "encoding" => read.encoding(value.extract::<&str>()?),
-                "date_order" => read.date_order(value.extract::<&str>()?),
-                "sheet" => read.sheet(value.str()?.to_string()),
-                "types" => {
-                    let types = value.extract::<Vec<(String, String)>>()?.into_iter();
-                    types.fold(read, |read, (column, name)| read.column_type(column, name))
-                }
-                other => return Err(unknown(other)),
-            };
-        }
-        Ok(Self(read))
+        Ok(Self(bindings::read_options_of(&pairs(options)?).or_raise()?))
     }
+}
+
+/// An entry of the library's table of options. `shape` is the name of a variant of `Shape`.
+#[pyclass(frozen, get_all, module = "skysift._native")]
+pub struct Keyword {
+    name: &'static str,
+    shape: String,
+    repeats: bool,
+    is_for_reading: bool,
+    commands: Vec<&'static str>,
+}
+
+#[pyfunction]
+pub fn keywords() -> Vec<Keyword> {
+    let convert = |keyword: bindings::Keyword| Keyword {
+        name: keyword.name,
+        shape: format!("{:?}", keyword.shape),
+        repeats: keyword.repeats,
+        is_for_reading: keyword.is_for_reading,
+        commands: keyword.commands,
+    };
+    bindings::keywords().into_iter().map(convert).collect()
+}
+
+fn pairs(dict: &Bound<'_, PyDict>) -> PyResult<Vec<(String, Given)>> {
+    dict.iter().map(|(key, value)| Ok((key.extract()?, given(&value)?))).collect()
+}
+
+/// A value that is made of dicts, lists, ranges, strings, integers and booleans.
+fn given(value: &Bound<'_, PyAny>) -> PyResult<Given> {
+    Ok(if value.is_instance_of::<PyString>() {
+        Given::Text(value.extract()?)
+    } else if let Ok(dict) = value.cast::<PyDict>() {
+        Given::Pairs(pairs(dict)?)
+    } else if value.is_instance_of::<PyRange>() {
+        let part = |name: &str| value.getattr(name)?.extract::<i64>();
+        Given::Range { start: part("start")?, stop: part("stop")?, step: part("step")? }
+    } else if let Ok(items) = value.try_iter() {
+        Given::List(items.map(|item| given(&item?)).collect::<PyResult<_>>()?)
+    } else {
+        Given::Text(value.str()?.to_string().to_lowercase())
+    })
 }

@@ -41,7 +41,7 @@ def diagonal(rows):
         (lambda: skysift.cube(TABLE, min="price").subspaces_of(2), ValueError, "no position 2"),
         (lambda: skysift.is_skyline(TABLE, ["min"]), ValueError, "1 words for 2 columns"),
         (lambda: skysift.is_skyline(TABLE, "least"), ValueError, "'least'"),
-        (lambda: skysift.is_skyline(TABLE, missing="drop"), ValueError, "not a policy"),
+        (lambda: skysift.is_skyline(TABLE, missing="drop"), ValueError, 'choose "skip"'),
         (lambda: skysift.is_skyline(TABLE, memory="lots"), ValueError, "512MiB"),
         (lambda: skysift.is_skyline(TABLE, header=False), TypeError, "for reading files"),
         (lambda: skysift.is_skyline(np.zeros((2, 2, 2))), ValueError, "is no table"),

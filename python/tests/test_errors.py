@@ -58,7 +58,8 @@ def test_no_message_names_a_flag(table, tmp_path):
     bare = tmp_path / "bare.csv"
     bare.write_text("1,2\n3,4\n")
     # A store keeps the reason why a column is text in the command line's words.
-    store = skysift.ingest(table, tmp_path / "store")
+    with pytest.warns(skysift.SkysiftWarning, match="date_order="):
+        store = skysift.ingest(table, tmp_path / "store")
     for call, keyword in [
         (lambda: skysift.skyline(table), "min= or max="),
         (lambda: skysift.skyline(table, min="price"), 'missing="worst"'),

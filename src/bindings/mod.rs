@@ -4,11 +4,14 @@
 //! None of this is part of the stable API. It changes with the Python package and with Arrow.
 
 mod batch;
+mod options;
 
 pub use crate::input::array::Element;
 pub use crate::message::{Part, Setting};
+pub use crate::options::{Given, Shape};
 pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
 pub use batch::BatchBuilder;
+pub use options::{Keyword, implied_size, keywords, query_of, read_options_of};
 
 use crate::input::arrow;
 use crate::runtime::{Context, LEAST_MEMORY};

@@ -1,10 +1,11 @@
 //! `skysift combos`.
 
-use super::flags::{QueryFlags, split_list};
+use super::flags::QueryFlags;
 use super::session::Session;
 use super::sets::SetPrinter;
-use crate::{Combos, Error, Query, Result, units};
-use clap::{ArgMatches, Args};
+use crate::options::grammar::range;
+use crate::{Combos, Error, Result, units};
+use clap::Args;
 use num_bigint::BigUint;
 use std::ops::RangeInclusive;
 
@@ -22,17 +23,8 @@ type Range = RangeInclusive<usize>;
 #[command(after_help = "Algorithms: auto, osm, wcm, css, pbp, bbs, brute")]
 pub(super) struct Arguments {
     /// The number of rows in a combo, or a range such as 2..5 [default: all that --take asks for]
-    #[arg(short, value_name = "K", value_parser = range, required_unless_present = "take")]
+    #[arg(short, value_name = "K", value_parser = range)]
     k: Option<Range>,
-    /// Bound aggregates from either side: 'sum(cost) <= 830 and min(age) >= 21'
-    #[arg(long, value_name = "BOUNDS")]
-    having: Vec<String>,
-    /// How many rows to take of each category; the others are left out
-    #[arg(long, value_name = "COL=VALUE:N[-M],...", value_parser = take)]
-    take: Option<Take>,
-    /// Every combo, rather than one for each distinct vector of aggregates
-    #[arg(long)]
-    all: bool,
     /// Print only the exact number of combos, a line for each k
     #[arg(long, conflicts_with = "limit")]
     count: bool,
@@ -43,51 +35,17 @@ pub(super) struct Arguments {
     flags: QueryFlags,
 }
 
-#[derive(Clone)]
-struct Take {
-    column: String,
-    quotas: Vec<(String, Range)>,
-}
-
-fn range(text: &str) -> Result<Range, &'static str> {
-    let (low, high) =
-        ["..=", "..", "-"].iter().find_map(|dots| text.split_once(dots)).unwrap_or((text, text));
-    let number = |text: &str| text.trim().parse().or(Err("give a number, or a range such as 2..5"));
-    Ok(number(low)?..=number(high)?)
-}
-
-fn take(text: &str) -> Result<Take, &'static str> {
-    const FORM: &str = "write it like position=GK:1,DEF:3-5";
-    let (column, quotas) = text.split_once('=').ok_or(FORM)?;
-    let quota = |item: String| {
-        let (value, quota) = item.rsplit_once(':').ok_or(FORM)?;
-        Ok((value.to_owned(), range(quota).or(Err(FORM))?))
-    };
-    Ok(Take {
-        column: column.to_owned(),
-        quotas: split_list(quotas).into_iter().map(quota).collect::<Result<_, &str>>()?,
-    })
-}
-
 impl Arguments {
     fn sizes(&self) -> Result<Range> {
-        let quotas = || self.take.iter().flat_map(|take| &take.quotas).map(|(_, quota)| quota);
-        let total = quotas().fold(0usize, |total, quota| total.saturating_add(*quota.start()));
-        let implied = quotas().all(|quota| quota.start() == quota.end()).then_some(total..=total);
-        self.k
-            .clone()
-            .or(implied)
-            .ok_or_else(|| Error::usage("--take has a range, so give the size with -k"))
+        let implied = self.flags.query.0.teams.implied_size().map(|size| size..=size);
+        let sizes = self.k.clone().or(implied);
+        sizes.ok_or_else(|| Error::usage("give the size with -k, unless --take has exact counts"))
     }
 
-    pub(super) fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let (sizes, mut session) = (self.sizes()?, Session::open(&self.flags, matches)?);
-        let query =
-            self.having.iter().fold(session.query(!self.count)?.all(self.all), Query::having);
-        let query = self
-            .take
-            .iter()
-            .fold(query, |query, take| query.take(&take.column, take.quotas.clone()));
+    pub(super) fn run(&self) -> Result<()> {
+        let sizes = self.sizes()?;
+        let mut session = Session::open(&self.flags)?;
+        let query = session.query(!self.count)?;
         let answers: Vec<Combos> =
             session.table.combos_by_size(&query, sizes)?.collect::<Result<_>>()?;
         let Some(last) = answers.last() else { return Ok(()) };

@@ -4,7 +4,7 @@ use super::flags::QueryFlags;
 use super::session::{Session, cells, integer_field, joined, json_strings, row_fields, text_field};
 use crate::output::{Format, IdLines, plot};
 use crate::{Cube, Result, Signature, Subspace, Value};
-use clap::{ArgMatches, Args};
+use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
 skysift cube hotels.csv --min price,distance --max rating
@@ -34,8 +34,8 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub(super) fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let mut session = Session::open(&self.flags, matches)?;
+    pub(super) fn run(&self) -> Result<()> {
+        let mut session = Session::open(&self.flags)?;
         let is_whole = self.subspace.is_empty();
         let is_summary = is_whole && session.format == Format::Table;
         let cube = session.table.cube(

@@ -6,7 +6,7 @@ use super::sets::SetPrinter;
 use crate::output::Format;
 use crate::subsets::finished;
 use crate::{Count, Error, Family, Groups, Result, Value, units};
-use clap::{ArgGroup, ArgMatches, Args};
+use clap::{ArgGroup, Args};
 
 pub(super) const EXAMPLES: &str = "\
 skysift groups hotels.csv -k 3 --min price --max rating
@@ -40,9 +40,6 @@ pub(super) struct Arguments {
     /// Print the N best groups by a weighted sum of the criteria, each scaled to its range
     #[arg(long, value_name = "N")]
     top: Option<usize>,
-    /// The weights for --top, as in price=2,rating=1 [default: 1 each]
-    #[arg(long, value_name = "COL=W,...", requires = "top")]
-    weights: Vec<String>,
     /// Print N different groups, drawn uniformly
     #[arg(long, value_name = "N")]
     sample: Option<usize>,
@@ -56,28 +53,19 @@ pub(super) struct Arguments {
     flags: QueryFlags,
 }
 
-/// Reads `a=2,b=1`, where a name may hold commas.
-fn weights(list: &str) -> Result<Vec<(&str, f64)>> {
-    let wrong = || Error::usage(format!("--weights {list:?} should look like price=2,rating=1"));
-    let (mut weights, mut rest) = (Vec::new(), list);
-    while !rest.is_empty() {
-        let (name, after) = rest.split_once('=').ok_or_else(wrong)?;
-        let weight;
-        (weight, rest) = after.split_once(',').unwrap_or((after, ""));
-        weights.push((name, weight.trim().parse().map_err(|_| wrong())?));
-    }
-    Ok(weights)
-}
-
 fn group_size(text: &str) -> Result<usize, &'static str> {
     text.parse().or(Err("give one whole number; only combos takes a range of sizes"))
 }
 
 impl Arguments {
-    pub(super) fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let weights =
-            self.weights.iter().map(|list| weights(list)).collect::<Result<Vec<_>>>()?.concat();
-        let mut session = Session::open(&self.flags, matches)?;
+    pub(super) fn run(&self) -> Result<()> {
+        if self.top.is_none() && !self.flags.query.0.skyline.weights.is_empty() {
+            return Err(Error::usage("--weights has no effect without --top"));
+        }
+        let mut session = Session::open(&self.flags)?;
+        // The weights rank the answer, and are no part of the query.
+        let weights = std::mem::take(&mut session.query.skyline.weights);
+        let weights: Vec<_> = weights.iter().map(|(name, weight)| (&**name, *weight)).collect();
         let groups =
             session.table.groups(&session.query(!self.count && !self.families)?, self.k)?;
         // Counting can take long for a large k, and is wasted if nobody will see the count.

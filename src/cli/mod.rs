@@ -2,6 +2,7 @@
 
 mod combos;
 mod cube;
+mod defined;
 mod flags;
 mod groups;
 mod progress;
@@ -13,7 +14,7 @@ mod why;
 
 use crate::output::{Destination, printable};
 use crate::{ErrorKind, Result};
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use std::ffi::OsString;
 use std::io::{self, Write};
 
@@ -95,15 +96,14 @@ fn definition() -> clap::Command {
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let matches =
         definition().try_get_matches_from(arguments.into_iter().map(Into::<OsString>::into));
-    let (command, matches) =
-        match matches.and_then(|matches| Ok((Command::from_arg_matches(&matches)?, matches))) {
-            Ok(parsed) => parsed,
-            Err(error) => {
-                _ = error.print();
-                return if error.use_stderr() { 2 } else { 0 };
-            }
-        };
-    match run(command, matches.subcommand().map_or(&matches, |(_, matches)| matches)) {
+    let command = match matches.and_then(|matches| Command::from_arg_matches(&matches)) {
+        Ok(command) => command,
+        Err(error) => {
+            _ = error.print();
+            return if error.use_stderr() { 2 } else { 0 };
+        }
+    };
+    match run(command) {
         Ok(()) => 0,
         Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
@@ -113,13 +113,13 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>
     }
 }
 
-fn run(command: Command, matches: &ArgMatches) -> Result<()> {
+fn run(command: Command) -> Result<()> {
     match command {
-        Command::Skyline(arguments) => arguments.run(matches),
-        Command::Groups(arguments) => arguments.run(matches),
-        Command::Combos(arguments) => arguments.run(matches),
-        Command::Cube(arguments) => arguments.run(matches),
-        Command::Why(arguments) => arguments.run(matches),
+        Command::Skyline(arguments) => arguments.run(),
+        Command::Groups(arguments) => arguments.run(),
+        Command::Combos(arguments) => arguments.run(),
+        Command::Cube(arguments) => arguments.run(),
+        Command::Why(arguments) => arguments.run(),
         Command::Ingest(arguments) => arguments.run(),
         Command::Append(arguments) => arguments.run(),
         Command::Compact(arguments) => arguments.compact(),

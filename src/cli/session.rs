@@ -7,7 +7,6 @@ use crate::output::plot::{Axis, Front, Mark};
 use crate::output::{Destination, Format, Sheet};
 use crate::query::Coordinate;
 use crate::{ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files};
-use clap::ArgMatches;
 use std::fmt::Display;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -27,8 +26,8 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// Opens the table, once the outputs are known to be writable.
-    pub(super) fn open(flags: &'a QueryFlags, matches: &ArgMatches) -> Result<Self> {
-        let query = flags.query(matches)?;
+    pub(super) fn open(flags: &'a QueryFlags) -> Result<Self> {
+        let query = flags.query.0.clone();
         let file =
             |path: &Path| refuse_to_overwrite(path, flags).and_then(|()| Destination::file(path));
         let named = flags.output.as_deref().filter(|&path| path != Path::new("-"));
@@ -68,7 +67,7 @@ impl<'a> Session<'a> {
         let (started, os_bytes_before) =
             (Instant::now(), flags.stats.then(files::os_bytes_read).flatten());
         let (bar, resources) = Bar::attach(flags.run.resources(), flags.run.quiet);
-        let table = Table::open_with(&flags.table, &flags.read.options(), &resources)?;
+        let table = Table::open_with(&flags.table, &flags.read.0, &resources)?;
         Ok(Self {
             table,
             query,

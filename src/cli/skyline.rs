@@ -5,7 +5,7 @@ use super::session::{Session, cells, integer_field, label, row_fields};
 use crate::output::Format;
 use crate::runtime::Context;
 use crate::{Query, Result, Skyline, Value, units};
-use clap::{ArgMatches, Args};
+use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
 skysift skyline hotels.csv --min price --max rating
@@ -16,38 +16,14 @@ skysift skyline hotels.csv --min price --max rating --where 'distance < 2' --lay
 #[derive(Args)]
 #[command(after_help = "Algorithms: auto, presorted, bnl, sfs")]
 pub(super) struct Arguments {
-    /// Keep the rows with fewer than K dominators
-    #[arg(long, value_name = "K", conflicts_with = "layers")]
-    band: Option<usize>,
-    /// Keep the first N layers: the skyline, the skyline of the rest, and so on
-    #[arg(long, value_name = "N|all", value_parser = layers)]
-    layers: Option<usize>,
-    /// Find a skyline for each combination of values of these columns
-    #[arg(long, value_name = "COLS")]
-    by: Vec<String>,
-    /// Keep only the first of rows that are equal on every criterion
-    #[arg(long)]
-    distinct: bool,
     #[command(flatten)]
     flags: QueryFlags,
 }
 
-fn layers(text: &str) -> Result<usize, &'static str> {
-    if text.eq_ignore_ascii_case("all") {
-        Ok(usize::MAX)
-    } else {
-        text.parse().or(Err("give a number, or all"))
-    }
-}
-
 impl Arguments {
-    pub(super) fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let mut session = Session::open(&self.flags, matches)?;
-        let query = session.query(true)?.by(&self.by).distinct(self.distinct);
-        let query = self
-            .layers
-            .into_iter()
-            .fold(self.band.into_iter().fold(query, Query::band), Query::layers);
+    pub(super) fn run(&self) -> Result<()> {
+        let mut session = Session::open(&self.flags)?;
+        let query = session.query(true)?;
         let skyline = session.table.skyline(&query)?;
         session.notify(&skyline.report());
         if session.plots() {
@@ -62,7 +38,7 @@ impl Arguments {
             }
         } else {
             let dominators =
-                self.band.and(skyline.dominators()).map(|counts| ("_dominators", counts));
+                query.skyline.band.and(skyline.dominators()).map(|counts| ("_dominators", counts));
             let extra = skyline.layers().map(|layers| ("_layer", layers)).or(dominators);
             let fields = row_fields(rows).chain(extra.map(|(name, _)| integer_field(name)));
             let level = |row: usize| extra.map(|(_, levels)| Value::Integer(levels[row].into()));
@@ -80,7 +56,7 @@ impl Arguments {
             skyline.layers().map_or(0, |layers| layers[row] - 1)
                 + skyline.dominators().map_or(0, |counts| counts[row])
         };
-        let name = |tier: u32| match (tier, self.layers) {
+        let name = |tier: u32| match (tier, query.skyline.layers) {
             (0, _) => "skyline".to_owned(),
             (_, Some(_)) => format!("layer {}", tier + 1),
             (_, None) => units::counted(tier, "dominator"),
@@ -90,7 +66,7 @@ impl Arguments {
         let title =
             format!("The best {} of {}", units::grouped(rows.len()), units::counted(total, "row"));
         let scene = session.table.scene(query, rows, total)?;
-        session.draw_front(&title, &scene, &tiers, self.by.is_empty(), |row| {
+        session.draw_front(&title, &scene, &tiers, query.skyline.by.is_empty(), |row| {
             (tier(row), label(rows, row))
         })
     }

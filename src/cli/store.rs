@@ -1,11 +1,12 @@
 //! The commands that make and look after stores.
 
-use super::flags::{ReadFlags, RunFlags};
+use super::defined::Defined;
+use super::flags::RunFlags;
 use super::progress::Bar;
 use super::session::{integer_field, json, text_field};
 use super::{print, say};
 use crate::output::{Destination, Format, Sheet, printable};
-use crate::{ColumnInfo, Result, Store, StoreInfo, Value, units};
+use crate::{ColumnInfo, ReadOptions, Result, Store, StoreInfo, Value, units};
 use clap::Args;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
@@ -30,7 +31,7 @@ pub(super) struct Ingest {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    read: ReadFlags,
+    read: Defined<ReadOptions>,
     #[command(flatten)]
     run: RunFlags,
 }
@@ -43,7 +44,7 @@ pub(super) struct Append {
     #[arg(value_name = "FILES", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    read: ReadFlags,
+    read: Defined<ReadOptions>,
     #[command(flatten)]
     run: RunFlags,
 }
@@ -109,14 +110,14 @@ impl Ingest {
     pub(super) fn run(&self) -> Result<()> {
         let options = crate::Ingest::new().min(&self.min).max(&self.max).force(self.force);
         write(&self.output, &self.run, |store| {
-            store.ingest_files(&self.files, &self.read.options(), &options)
+            store.ingest_files(&self.files, &self.read.0, &options)
         })
     }
 }
 
 impl Append {
     pub(super) fn run(&self) -> Result<()> {
-        write(&self.store, &self.run, |store| store.append_files(&self.files, &self.read.options()))
+        write(&self.store, &self.run, |store| store.append_files(&self.files, &self.read.0))
     }
 }
 

@@ -6,7 +6,7 @@ use super::session::{
 };
 use crate::output::{Format, printable};
 use crate::{ColumnType, Dominator, Explanation, Field, Result, Subspace, Value, Verdict, units};
-use clap::{ArgMatches, Args};
+use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
 skysift why hotels.csv --min price,distance --max rating --rows 7
@@ -20,17 +20,14 @@ pub(super) struct Arguments {
     /// The rows to explain, by their _row numbers
     #[arg(long, value_name = "ROWS", value_delimiter = ',', required = true, value_parser = |text: &str| text.trim().parse::<u64>())]
     rows: Vec<u64>,
-    /// The most dominators to name for each row
-    #[arg(long, value_name = "N", default_value = "20")]
-    limit: usize,
     #[command(flatten)]
     flags: QueryFlags,
 }
 
 impl Arguments {
-    pub(super) fn run(&self, matches: &ArgMatches) -> Result<()> {
-        let mut session = Session::open(&self.flags, matches)?;
-        let why = session.table.why(&session.query(true)?.limit(self.limit), &self.rows)?;
+    pub(super) fn run(&self) -> Result<()> {
+        let mut session = Session::open(&self.flags)?;
+        let why = session.table.why(&session.query(true)?, &self.rows)?;
         session.notify(&why.report);
         if session.plots() {
             let scene = session.table.scene(&session.query, &why.rows, why.report.rows_total)?;

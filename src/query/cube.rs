@@ -6,6 +6,7 @@ use super::{Query, Report, Rows, Signature, Subspace, Table};
 use crate::baselines::cube::{Method, skylines};
 use crate::cube::{self, MAX_CUBE_CRITERIA, Membership};
 use crate::kernel::{Classes, Ids, Keep, Points, Rule, sift};
+use crate::options::Command;
 use crate::scan::{Access, Scanned, Spec, ranks};
 use crate::value::{Column, Extent, Schema};
 use crate::{ColumnType, Error, Result};
@@ -93,7 +94,7 @@ impl Table {
     /// # Ok::<(), skysift::Error>(())
     /// ```
     pub fn cube(&self, query: &Query) -> Result<Cube> {
-        query.check_options("cube")?;
+        query.check_options(Command::Cube)?;
         let ((name, method), context) = (query.choose(None, &ALGORITHMS)?, self.context());
         let (access, mut meter) = (Access::new(&self.data, &context), Meter::start(name, &context));
         let (candidates, rows, scanned) = gather(&access, query)?;
@@ -164,7 +165,7 @@ impl Cube {
         criteria: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Subspace> {
         let places = Schema { fields: self.candidates.values.fields.clone() }
-            .find_all(&super::options::strings(criteria).collect::<Vec<_>>());
+            .find_all(&crate::options::strings(criteria).collect::<Vec<_>>());
         match places
             .map_err(|error| {
                 error.and("a subspace is made of criteria, so only those count as columns here")

@@ -9,6 +9,7 @@ use crate::baselines::groups::{Method, Prepared, Run};
 use crate::groups::{self, Graph, Reuse};
 use crate::kernel::{Keep, Rule};
 use crate::message::{message, option};
+use crate::options::Command;
 use crate::scan::{Access, Route, Spec};
 use crate::subsets::{Flow, Visit, binomial, finished, for_each_subset};
 use crate::value::Extent;
@@ -92,7 +93,7 @@ impl Table {
     /// # Ok::<(), skysift::Error>(())
     /// ```
     pub fn groups(&self, query: &Query, k: usize) -> Result<Groups> {
-        query.check_options("groups")?;
+        query.check_options(Command::Groups)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
         let (band, schema, context) = (checked_size(k)?, self.data.schema(), self.context());
         let (spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);

@@ -11,26 +11,6 @@ use crate::{Error, Result};
 pub(super) const MAX_CRITERIA: usize = 64;
 
 impl Query {
-    /// Refuses the options that are set but do not belong to `command`.
-    pub(super) fn check_options(&self, command: &str) -> Result<()> {
-        let options = [
-            ("band", self.band.is_some(), "skyline"),
-            ("layers", self.layers.is_some(), "skyline"),
-            ("by", !self.by.is_empty(), "skyline"),
-            ("distinct", self.distinct, "skyline"),
-            ("having", !self.having.is_empty(), "combos"),
-            ("take", self.take.is_some(), "combos"),
-            ("all", self.all, "combos"),
-            ("limit", self.limit.is_some(), "why"),
-        ];
-        match options.into_iter().find(|&(_, is_set, owner)| is_set && owner != command) {
-            Some((option, _, owner)) => {
-                Err(Error::usage(format!("{option} is an option of {owner}, not of {command}")))
-            }
-            None => Ok(()),
-        }
-    }
-
     /// The algorithm's name and what it stands for, among `auto` and those of one command.
     pub(super) fn choose<T: Copy>(
         &self,
@@ -38,7 +18,7 @@ impl Query {
         others: &[(&'static str, T)],
     ) -> Result<(&'static str, T)> {
         let all = || [("auto", auto)].into_iter().chain(others.iter().copied());
-        let wanted = self.algorithm.as_deref().unwrap_or("auto");
+        let wanted = self.common.algorithm.as_deref().unwrap_or("auto");
         all().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
             let names: Vec<&str> = all().map(|(name, _)| name).collect();
             let hint = nearest(wanted, names.iter().copied())
@@ -53,7 +33,7 @@ impl Query {
     /// The scan of a query whose criteria are plain columns.
     pub(crate) fn spec(&self, schema: &Schema) -> Result<Spec> {
         let mut criteria: Vec<Criterion> = Vec::new();
-        for (list, maximise) in &self.criteria {
+        for (list, maximise) in &self.common.criteria {
             for column in schema.find_all(std::slice::from_ref(list))? {
                 match criteria.iter().find(|criterion| criterion.column == column) {
                     None => criteria.push(Criterion { column, maximise: *maximise }),
@@ -88,11 +68,16 @@ impl Query {
                 criteria.len()
             )));
         }
-        for text in &self.filters {
+        for text in &self.common.filters {
             conditions.push(filter::parse(text, schema)?);
         }
-        let mut spec = Spec { criteria, conditions, missing: self.missing, ..Spec::default() };
-        for (name, levels) in &self.orders {
+        let mut spec = Spec {
+            criteria,
+            conditions,
+            missing: self.common.missing.unwrap_or_default(),
+            ..Spec::default()
+        };
+        for (name, levels) in &self.common.orders {
             let column = schema.find(name)?;
             let levels: Vec<String> = levels.iter().map(|level| level.trim().to_owned()).collect();
             let mut seen = foldhash::HashSet::default();
@@ -122,7 +107,9 @@ impl Query {
 
     /// The columns of the answer.
     pub(crate) fn selection(&self, schema: &Schema) -> Result<Vec<usize>> {
-        let Some(select) = &self.select else { return Ok((0..schema.fields.len()).collect()) };
+        let Some(select) = self.output.selected() else {
+            return Ok((0..schema.fields.len()).collect());
+        };
         // Every answer has `_row`, so asking for it is no mistake.
         let names = select.iter().flat_map(|list| schema.split(list, |name| name));
         let names = names.filter(|name| name.trim() != "_row" || schema.position(name).is_some());

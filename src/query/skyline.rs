@@ -6,6 +6,7 @@ use super::{Ingest, Query, Report, Rows, Store, Table};
 use crate::baselines::skyline::{Method, Run};
 use crate::kernel::{Classes, Ids, Keep, Rule};
 use crate::message::{message, option};
+use crate::options::Command;
 use crate::runtime::Context;
 use crate::scan::{Access, Data, Partition, Route, Scanned, Spec};
 use crate::store::Snapshot;
@@ -60,7 +61,7 @@ impl Table {
     /// The rows that nothing dominates: the Pareto front. [`Query::band`] and [`Query::layers`]
     /// widen it.
     pub fn skyline(&self, query: &Query) -> Result<Skyline> {
-        query.check_options("skyline")?;
+        query.check_options(Command::Skyline)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
         let (schema, context) = (self.data.schema(), self.context());
         let ((spec, rule), selection) = (pruning(query, &schema)?, query.selection(&schema)?);
@@ -77,18 +78,18 @@ impl Table {
         let access = Access::new(data, &context).by_route(route);
         let (rows, levels) = if let Algorithm::Published(method) = algorithm {
             let (ids, levels, scanned) =
-                published(&access, &spec, method, rule.keep, query.distinct)?;
+                published(&access, &spec, method, rule.keep, query.skyline.distinct)?;
             meter.end_phase1(scanned, ids.len());
             (Rows::fetch(&access, ids, &selection)?, levels)
         } else {
             let (mut classes, scanned) = access.candidates(&spec, rule)?;
-            let (ids, of_class) = members(&mut classes, query.distinct);
+            let (ids, of_class) = members(&mut classes, query.skyline.distinct);
             meter.end_phase1(scanned, ids.len());
             let known = |column| access.recall(&spec, column, &classes.points, &of_class);
             let levels = of_class.iter().map(|&class| classes.levels[class as usize]).collect();
             (Rows::fetch_unless(&access, ids, &selection, known)?, levels)
         };
-        Ok(Skyline { rows, levels, is_layered: query.layers.is_some(), meter })
+        Ok(Skyline { rows, levels, is_layered: query.skyline.layers.is_some(), meter })
     }
 
     /// A store of these files for one query. It lives on in its mappings once its directory is gone.
@@ -115,7 +116,7 @@ impl Table {
 
 /// The scan for a skyline, and which rows it keeps.
 pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, Rule)> {
-    let keep = match (query.band, query.layers) {
+    let keep = match (query.skyline.band, query.skyline.layers) {
         (Some(_), Some(_)) => {
             return Err(Error::usage(message![
                 "choose either ",
@@ -128,10 +129,10 @@ pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, Rule)> {
         (band, _) => Keep::Band(positive(band.unwrap_or(1), option("band"))?),
     };
     let mut spec = query.spec(schema)?;
-    if !query.by.is_empty() {
-        spec.partition = Partition::By(schema.find_all(&query.by)?);
+    if !query.skyline.by.is_empty() {
+        spec.partition = Partition::By(schema.find_all(&query.skyline.by)?);
     }
-    let twins = if query.distinct { query.band.unwrap_or(1) } else { usize::MAX };
+    let twins = if query.skyline.distinct { query.skyline.band.unwrap_or(1) } else { usize::MAX };
     Ok((spec, Rule { twins, ..Rule::new(keep) }))
 }
 

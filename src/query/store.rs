@@ -1,10 +1,10 @@
 //! Making and looking after stores.
 
 use super::Table;
-use super::options::strings;
 use super::table::{open_files, owned};
 use crate::input::Source;
 use crate::message::Notice;
+use crate::options::strings;
 use crate::runtime::Context;
 use crate::scan::Data;
 use crate::store::{self, Snapshot};

@@ -7,6 +7,7 @@ use super::{Query, Report, Rows, Subspace, Table};
 use crate::cube::MAX_CUBE_CRITERIA;
 use crate::kernel::{Index, Subspaces};
 use crate::message::{message, option, row};
+use crate::options::Command;
 use crate::scan::{Access, Dominators, Spec};
 use crate::value::Column;
 use crate::value::decimal::Decimal;
@@ -82,7 +83,7 @@ impl Table {
     /// # Ok::<(), skysift::Error>(())
     /// ```
     pub fn why(&self, query: &Query, rows: &[u64]) -> Result<Explanation> {
-        query.check_options("why")?;
+        query.check_options(Command::Why)?;
         let (schema, context) = (self.data.schema(), self.context());
         let (spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
         if spec.criteria.len() > MAX_CUBE_CRITERIA {
@@ -94,7 +95,7 @@ impl Table {
             (Access::new(&self.data, &context), Meter::start(query.choose((), &[])?.0, &context));
         let (candidates, scanned) = Candidates::find(&access, query)?;
         let ids = ids_of(&access, rows, scanned.total)?;
-        let limit = query.limit.unwrap_or(DEFAULT_LIMIT);
+        let limit = query.skyline.limit.unwrap_or(DEFAULT_LIMIT);
         // However many of the set's own rows come first, one from outside it is among these.
         let found = dominators(&access, &spec, &ids, limit.saturating_add(ids.len()))?;
         meter.end_phase1(scanned, candidates.values.len());

@@ -14,6 +14,7 @@ use crate::baselines::combos::{Method, Solver};
 use crate::combos::{Fold, Front, Search};
 use crate::kernel::Points;
 use crate::message::message;
+use crate::options::Command;
 use crate::random::Random;
 use crate::scan::{Access, Partition, Scanned, Spec, Within};
 use crate::subsets::Flow;
@@ -117,12 +118,17 @@ impl Table {
         }
         let engine = meter.time(|context| match method {
             None => Search::new(pool.problem.clone(), context).map(Box::new).map(Engine::Auto),
-            Some(method) => Solver::new(method, pool.problem.clone(), query.all, context)
+            Some(method) => Solver::new(method, pool.problem.clone(), query.teams.all, context)
                 .map(Box::new)
                 .map(Engine::Published),
         })?;
-        let setting =
-            Arc::new(Setting { table: self.clone(), question, selection, all: query.all, meter });
+        let setting = Arc::new(Setting {
+            table: self.clone(),
+            question,
+            selection,
+            all: query.teams.all,
+            meter,
+        });
         Ok(ComboSearch { setting, pool, engine, sizes })
     }
 }
@@ -133,7 +139,7 @@ fn candidates(
     query: &Query,
     sizes: &RangeInclusive<usize>,
 ) -> Result<(Question, Vec<u64>, Scanned)> {
-    query.check_options("combos")?;
+    query.check_options(Command::Combos)?;
     checked_size(*sizes.start()).and(checked_size(*sizes.end()))?;
     if sizes.is_empty() {
         return Err(Error::usage(format!(
@@ -144,7 +150,7 @@ fn candidates(
     }
     let question = Question::new(query, &access.schema())?;
     let (classes, scanned) =
-        access.candidates(&question.spec, question.rule(*sizes.end(), query.all))?;
+        access.candidates(&question.spec, question.rule(*sizes.end(), query.teams.all))?;
     Ok((question, classes.members().0, scanned))
 }
 
@@ -157,7 +163,8 @@ pub(super) fn pruning(
 ) -> Result<(Spec, crate::kernel::Rule, bool)> {
     checked_size(size)?;
     let question = Question::new(query, schema)?;
-    let (rule, is_enough) = (question.rule(size, query.all), !query.all || question.has_sum());
+    let (rule, is_enough) =
+        (question.rule(size, query.teams.all), !query.teams.all || question.has_sum());
     Ok((question.spec, rule, is_enough))
 }
 

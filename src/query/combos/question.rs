@@ -94,7 +94,7 @@ pub(super) struct Question {
 impl Question {
     pub(super) fn new(query: &Query, schema: &Schema) -> Result<Self> {
         let mut criteria: Vec<Measure> = Vec::new();
-        for (list, maximise) in &query.criteria {
+        for (list, maximise) in &query.common.criteria {
             for item in schema.split(list, |item| call(item).map_or(item, |(_, column)| column)) {
                 let aggregate = match call(item).filter(|_| schema.position(item).is_none()) {
                     Some((function, column)) => {
@@ -129,7 +129,7 @@ impl Question {
             spec: Spec::default(),
             sums: 0,
         };
-        query.having.iter().try_for_each(|text| question.read_having(text, schema))?;
+        query.teams.having.iter().try_for_each(|text| question.read_having(text, schema))?;
 
         let mut pruning = Vec::new();
         let bounded = question
@@ -146,7 +146,7 @@ impl Question {
         }
         question.spec =
             query.spec_with(pruning, std::mem::take(&mut question.spec.conditions), schema)?;
-        if let Some((column, quotas)) = &query.take {
+        if let Some((column, quotas)) = &query.teams.take {
             question.read_quotas(schema.find(column)?, quotas)?;
         }
         Ok(question)
@@ -164,7 +164,7 @@ impl Question {
 
     /// Whether anything but the number of rows can leave no combo at all.
     pub(super) fn is_constrained(&self, query: &Query) -> bool {
-        !query.having.is_empty() || !matches!(self.spec.partition, Partition::Whole)
+        !query.teams.having.is_empty() || !matches!(self.spec.partition, Partition::Whole)
     }
 
     /// Why there may be no combo of a size.
