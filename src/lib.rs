@@ -78,10 +78,11 @@ pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use input::{ReadOptions, array::ArrayColumn};
 pub use message::{Mention, Message, Notice, NoticeKind};
+pub use output::OutputFormat;
 pub use query::{
-    ColumnInfo, ComboSearch, Combos, Count, Cube, Dominator, Explanation, Family, Groups, Ingest,
-    Query, Report, Rows, Sets, Signature, Skyline, Store, StoreInfo, Subspace, Swap, Table,
-    Verdict,
+    AnswerBatch, AnswerTable, ColumnInfo, ComboSearch, Combos, Count, Cube, Dominator, Explanation,
+    Family, Groups, Ingest, Query, Report, Rows, Sets, Signature, Skyline, Store, StoreInfo,
+    Subspace, Swap, Table, Verdict,
 };
 pub use runtime::{Progress, Resources};
 pub use scan::Missing;

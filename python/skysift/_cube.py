@@ -112,7 +112,7 @@ class Cube:
         else:
             raise TypeError("the cube of a data frame takes new rows in a frame of the same kind")
         parts = [*self._parts, (self._answer.rows_total(), source)]
-        return Cube(self._answer.append(opened), parts, self._options)
+        return Cube(opened.append_to(self._answer), parts, self._options)
 
     def _labelled(self, subspaces: list[list[str]]) -> list[Subspace]:
         return [self._source.labels_of(names) for names in subspaces]

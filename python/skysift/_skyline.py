@@ -43,12 +43,14 @@ def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
     """
     source = source_of(table)
     request = Request("skyline", source, options)
-    query, level = request.query, level_column(request)
-    array = source if isinstance(source, Array) and not level and "select" not in query else None
+    query = request.query
+    adds_columns = "layers" in query or "band" in query
+    is_plain = not adds_columns and "select" not in query
+    array = source if isinstance(source, Array) and is_plain else None
     if array:
         query["select"] = []
     opened, native_query = source.open(request)
-    sheet, notices = opened.skyline(native_query, level)
+    sheet, notices = opened.skyline(native_query)
     source.warn(notices)
     return array.take(positions_in(sheet)) if array else source.answer(sheet)
 
@@ -79,13 +81,6 @@ def is_skyline(
     mask, notices = opened.mask(native_query)
     source.warn(notices)
     return np.frombuffer(mask, bool)
-
-
-def level_column(request: Request) -> str | None:
-    """The column that a query adds to its rows."""
-    if "layers" in request.query:
-        return "_layer"
-    return "_dominators" if "band" in request.query else None
 
 
 def _add_sense(query: dict[str, Any], source: Source, sense: str | Sequence[str]) -> None:

@@ -24,7 +24,6 @@ except ImportError as error:
 from . import _cube, _sets
 from ._frames import ArrowFrame, positions_in
 from ._options import CombosOptions, QueryOptions, Request, SkylineOptions
-from ._skyline import level_column
 from ._values import whole
 
 if TYPE_CHECKING:
@@ -46,7 +45,7 @@ def skyline(dataframe: DataFrame, **options: Unpack[SkylineOptions]) -> DataFram
     candidates = _candidates(dataframe, "skyline", 1, options)
     request = Request("skyline", candidates, options)
     table, query = candidates.open(request)
-    sheet, notices = table.skyline(query, level_column(request))
+    sheet, notices = table.skyline(query)
     candidates.warn(notices)
     rows = candidates.attach(candidates.take(positions_in(sheet)), sheet, sheet.names())
     own = {field.name: field for field in dataframe.schema if field.name not in sheet.names()}

@@ -2,11 +2,10 @@
 
 use crate::errors::{Notice, Raise, notices};
 use crate::runner::Runner;
-use crate::sheet::{Sheet, SheetWriter};
-use crate::table::Table;
+use crate::sheet::Sheet;
 use crate::values::to_python;
 use pyo3::prelude::*;
-use skysift::{ColumnType, Count, Subspace, Value};
+use skysift::{ColumnType, Count, Subspace, Value, bindings};
 use std::sync::{Mutex, PoisonError};
 
 /// How many items cross into Python at a time.
@@ -107,12 +106,9 @@ impl Groups {
         Ok(drawn.into_iter().map(positions).collect())
     }
 
-    fn sheet(&self, sets: Vec<Vec<u64>>) -> PyResult<Sheet> {
-        let mut sheet = SheetWriter::new(self.groups.rows(), true, &[]);
-        for (group, set) in sets.iter().enumerate() {
-            sheet.push_all(Some(group), set, &[])?;
-        }
-        sheet.finish()
+    fn sheet(&self, py: Python<'_>, sets: Vec<Vec<u64>>) -> PyResult<Sheet> {
+        let sets: Vec<_> = sets.iter().map(|set| numbers(set)).collect();
+        self.runner.run(py, || Sheet::of(&self.groups.table_of(&sets)?))
     }
 
     fn notices(&self) -> Vec<Notice> {
@@ -151,13 +147,10 @@ impl Combos {
         named.collect()
     }
 
-    fn sheet(&self, sets: Vec<Vec<u64>>) -> PyResult<Sheet> {
-        let more = self.combos.fields().iter().map(|field| (field.name(), field.column_type()));
-        let mut sheet = SheetWriter::new(self.combos.rows(), true, &Vec::from_iter(more));
-        for (group, set) in sets.iter().enumerate() {
-            sheet.push_all(Some(group), set, &self.values(set)?)?;
-        }
-        sheet.finish()
+    fn sheet(&self, py: Python<'_>, sets: Vec<Vec<u64>>) -> PyResult<Sheet> {
+        sets.iter().try_for_each(|set| self.values(set).map(drop))?;
+        let sets: Vec<_> = sets.iter().map(|set| numbers(set)).collect();
+        self.runner.run(py, || Sheet::of(&self.combos.table_of(&sets)?))
     }
 
     fn notices(&self) -> Vec<Notice> {
@@ -209,15 +202,9 @@ impl Cube {
             .collect())
     }
 
-    fn append(&self, py: Python<'_>, rows: &Table) -> PyResult<Self> {
-        let cube = rows.runner.run(py, || self.cube.append(&rows.table))?;
-        Ok(Self { cube, runner: rows.runner.clone() })
-    }
-
     fn sheet(&self, positions: Vec<u64>) -> PyResult<Sheet> {
-        let mut sheet = SheetWriter::new(self.cube.rows(), false, &[]);
-        sheet.push_all(None, &positions, &[])?;
-        sheet.finish()
+        let rows = bindings::cube_rows(&self.cube, &numbers(&positions)).or_raise()?;
+        Sheet::of(&rows).or_raise()
     }
 
     fn rows_total(&self) -> u64 {

@@ -6,12 +6,12 @@ use crate::arrow::{Column, import_stream, invalid};
 use crate::errors::{Notice, Raise, notices};
 use crate::options::{Query, ReadOptions, purpose};
 use crate::runner::Runner;
-use crate::sheet::{Sheet, SheetWriter};
+use crate::sheet::Sheet;
 use crate::values::to_python;
 use arrow_array::{RecordBatch, RecordBatchReader};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
-use skysift::{ColumnType, Skyline, Value, Verdict, bindings};
+use skysift::{Verdict, bindings};
 use std::path::PathBuf;
 
 /// The skyline of a table with no more cells ends too soon to be worth a thread to watch for Ctrl-C.
@@ -39,8 +39,13 @@ impl Table {
         Ok(Self::new(&bindings::table_of_batches(schema, batches).or_raise()?, runner, cells))
     }
 
-    fn front(&self, py: Python<'_>, query: &Query) -> PyResult<Skyline> {
-        let work = || self.table.skyline(&query.options);
+    /// Runs the work of a skyline query.
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        query: &Query,
+        work: impl FnOnce() -> skysift::Result<T> + Send,
+    ) -> PyResult<T> {
         if self.is_small && !query.names_algorithm {
             py.detach(work).or_raise()
         } else {
@@ -106,24 +111,13 @@ impl Table {
         Ok(Self::new(&runner.run_here(source.py(), receive)?, runner, usize::MAX))
     }
 
-    /// The skyline, with a column of layers or dominators called `level`, and the notices.
-    fn skyline(
-        &self,
-        py: Python<'_>,
-        query: &Query,
-        level: Option<&str>,
-    ) -> PyResult<(Sheet, Vec<Notice>)> {
-        let front = self.front(py, query)?;
-        let sheet = py.detach(|| {
-            let more = Vec::from_iter(level.map(|name| (name, ColumnType::Integer)));
-            let mut sheet = SheetWriter::new(front.rows(), false, &more);
-            let levels = front.layers().or(front.dominators()).unwrap_or_default();
-            for (row, &level) in levels.iter().enumerate() {
-                sheet.push(None, row, &[Value::Integer(level.into())][..more.len()])?;
-            }
-            sheet.finish()
+    /// The lines of a skyline query, and the notices.
+    fn skyline(&self, py: Python<'_>, query: &Query) -> PyResult<(Sheet, Vec<Notice>)> {
+        let (sheet, report) = self.run(py, query, || {
+            let answer = self.table.skyline_table(&query.options)?;
+            Ok((Sheet::of(&answer)?, answer.report()))
         })?;
-        Ok((sheet, notices(&front.report().notice_details)))
+        Ok((sheet, notices(&report.notice_details)))
     }
 
     /// A byte for each row, which is one if the row is in the skyline, and the notices.
@@ -132,7 +126,7 @@ impl Table {
         py: Python<'py>,
         query: &Query,
     ) -> PyResult<(Bound<'py, PyByteArray>, Vec<Notice>)> {
-        let front = self.front(py, query)?;
+        let front = self.run(py, query, || self.table.skyline(&query.options))?;
         let report = front.report();
         let mask = PyByteArray::new_with(py, report.rows_total as usize, |mask| {
             front.rows().numbers().iter().for_each(|&number| mask[number as usize - 1] = 1);
@@ -167,6 +161,12 @@ impl Table {
         Ok(Cube { cube, runner: self.runner.clone() })
     }
 
+    /// The cube of another cube's rows followed by these.
+    fn append_to(&self, py: Python<'_>, cube: &Cube) -> PyResult<Cube> {
+        let cube = self.runner.run(py, || cube.cube.append(&self.table))?;
+        Ok(Cube { cube, runner: self.runner.clone() })
+    }
+
     fn why<'py>(
         &self,
         py: Python<'py>,
@@ -185,8 +185,6 @@ impl Table {
             let least = names_of(least_subspaces);
             Ok((row - 1, *dominator_count, dominators, *subspace_count, least))
         };
-        let mut sheet = SheetWriter::new(&why.rows, false, &[]);
-        (0..why.rows.len()).try_for_each(|row| sheet.push(None, row, &[]))?;
         let criteria = why.criteria.fields().iter().map(|field| field.name());
         let swaps = why.swaps.iter().map(|swap| (swap.remove - 1, swap.add - 1));
         let parts = PyDict::new(py);
@@ -195,7 +193,7 @@ impl Table {
         parts.set_item("criteria", Vec::from_iter(criteria))?;
         parts.set_item("shared", names_of(&why.shared))?;
         parts.set_item("swaps", Vec::from_iter(swaps))?;
-        parts.set_item("sheet", sheet.finish()?)?;
+        parts.set_item("sheet", Sheet::of(&bindings::explained_rows(&why)).or_raise()?)?;
         parts.set_item("notices", notices(&why.report.notice_details))?;
         Ok(parts)
     }

@@ -10,7 +10,7 @@ pub use crate::input::array::Element;
 pub use crate::message::{Part, Setting};
 pub use crate::options::{Given, Shape};
 pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
-pub use batch::BatchBuilder;
+pub use batch::{ArrowAnswer, cube_rows, explained_rows};
 pub use options::{Keyword, implied_size, keywords, query_of, read_options_of};
 
 use crate::input::arrow;

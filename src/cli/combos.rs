@@ -2,8 +2,9 @@
 
 use super::flags::QueryFlags;
 use super::session::Session;
-use super::sets::SetPrinter;
+use super::sets::print_combos;
 use crate::options::grammar::range;
+use crate::query::tabular::WhichSets;
 use crate::{Combos, Error, Result, units};
 use clap::Args;
 use num_bigint::BigUint;
@@ -61,17 +62,7 @@ impl Arguments {
                 results += count.0;
             }
         } else {
-            let mut printer =
-                SetPrinter::new(&mut session, last.rows(), last.fields(), answers.len() > 1)?;
-            for combos in &answers {
-                printer.print(
-                    combos.rows(),
-                    self.limit,
-                    |members| combos.aggregates_of(members),
-                    |visit| combos.for_each(visit),
-                )?;
-            }
-            results += printer.finish()?;
+            results += print_combos(&mut session, &answers, WhichSets::First(self.limit))?;
         }
         session.finish(&last.report(), results)
     }

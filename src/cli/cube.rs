@@ -1,7 +1,7 @@
 //! `skysift cube`.
 
 use super::flags::QueryFlags;
-use super::session::{Session, cells, integer_field, joined, json_strings, row_fields, text_field};
+use super::session::{Session, integer_field, joined, json_strings, text_field};
 use crate::output::{Format, IdLines, plot};
 use crate::{Cube, Result, Signature, Subspace, Value};
 use clap::Args;
@@ -85,7 +85,11 @@ fn print_skylines(
     subspaces: &[Subspace],
     is_summary: bool,
 ) -> Result<usize> {
-    let (rows, mut total) = (cube.rows(), 0);
+    if !is_summary && !matches!(session.format, Format::Ids | Format::Jsonl) {
+        return session.print(&cube.to_table(subspaces)).map(|printed| printed.lines as usize);
+    }
+    let rows = cube.rows();
+    let mut total = 0;
     let mut skylines = cube.skylines(subspaces).inspect(|(_, members)| total += members.len());
     match session.format {
         Format::Ids => {
@@ -99,7 +103,7 @@ fn print_skylines(
                 .output()
                 .write(format!("{{\"subspace\":{names},\"rows\":[{numbers}]}}\n").as_bytes())
         })?,
-        _ if is_summary => {
+        _ => {
             let mut sheet = session.sheet([
                 text_field("subspace"),
                 integer_field("size"),
@@ -114,22 +118,6 @@ fn print_skylines(
                     Value::Integer(members.len() as i128),
                     Value::Text(&preview),
                 ])?;
-            }
-            sheet.finish()?;
-        }
-        _ => {
-            let mut sheet =
-                session.sheet([text_field("_subspace")].into_iter().chain(row_fields(rows)))?;
-            for (subspace, members) in &mut skylines {
-                let name = subspace.to_string();
-                sheet.divide();
-                for member in members {
-                    sheet.row_with(
-                        &[Value::Text(&name)],
-                        member as usize,
-                        cells(rows, member as usize),
-                    )?;
-                }
             }
             sheet.finish()?;
         }

@@ -2,8 +2,9 @@
 
 use super::flags::QueryFlags;
 use super::session::{Session, integer_field, joined, label, text_field};
-use super::sets::SetPrinter;
+use super::sets::print_groups;
 use crate::output::Format;
+use crate::query::tabular::WhichSets;
 use crate::subsets::finished;
 use crate::{Count, Error, Family, Groups, Result, Value, units};
 use clap::{ArgGroup, Args};
@@ -111,24 +112,11 @@ impl Arguments {
         if self.families {
             print_families(&mut session, &groups)?;
         } else {
-            let (rows, mut printer) =
-                (groups.rows(), SetPrinter::new(&mut session, groups.rows(), &[], false)?);
-            let members = |group: &Vec<u64>| {
-                group
-                    .iter()
-                    .filter_map(|&number| Some(rows.position(number)? as u32))
-                    .collect::<Vec<_>>()
+            let sets = match &chosen {
+                Some(chosen) => WhichSets::given(chosen, groups.rows())?,
+                None => WhichSets::First(self.limit.or(preview)),
             };
-            printer.print(
-                rows,
-                self.limit.or(preview),
-                |_| Vec::new(),
-                |visit| match &chosen {
-                    Some(chosen) => chosen.iter().try_for_each(|group| visit(&members(group))),
-                    None => groups.for_each(visit),
-                },
-            )?;
-            printer.finish()?;
+            print_groups(&mut session, &groups, sets)?;
         }
         session.finish(&groups.report(), count)
     }

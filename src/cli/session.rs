@@ -4,9 +4,11 @@ use super::flags::QueryFlags;
 use super::progress::Bar;
 use super::say;
 use crate::output::plot::{Axis, Front, Mark};
-use crate::output::{Destination, Format, Sheet};
+use crate::output::{Destination, Format, Printed, Sheet};
 use crate::query::Coordinate;
-use crate::{ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files};
+use crate::{
+    AnswerTable, ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files,
+};
 use std::fmt::Display;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -119,13 +121,7 @@ impl<'a> Session<'a> {
 
     /// A sheet of the given columns. A name that is taken gets a number.
     pub(super) fn sheet(&mut self, fields: impl IntoIterator<Item = Field>) -> Result<Sheet<'_>> {
-        let (mut fields, mut taken) = (Vec::from_iter(fields), foldhash::HashSet::default());
-        for field in &mut fields {
-            let names = [field.name.clone()]
-                .into_iter()
-                .chain((2..).map(|copy| format!("{}_{copy}", field.name)));
-            field.name = { names }.find(|name| taken.insert(name.clone())).unwrap_or_default();
-        }
+        let fields = Vec::from_iter(fields);
         let (format, raw) = (self.format, self.flags.raw);
         let schema = self.table.schema();
         let criteria =
@@ -137,6 +133,11 @@ impl<'a> Session<'a> {
         };
         let minor = fields.iter().map(is_minor).collect();
         Ok(Sheet::new(self.output(), format, &fields, raw)?.with_minor(minor))
+    }
+
+    /// Prints an answer in the format that was asked for.
+    pub(super) fn print(&mut self, answer: &AnswerTable<'_>) -> Result<Printed> {
+        self.sheet(answer.fields().to_vec())?.print(answer)
     }
 
     pub(super) fn plots(&self) -> bool {
@@ -246,18 +247,6 @@ pub(super) fn integer_field(name: &str) -> Field {
 
 pub(super) fn text_field(name: &str) -> Field {
     Field::new(name, ColumnType::Text)
-}
-
-/// The headers of [`cells`].
-pub(super) fn row_fields(rows: &Rows) -> impl Iterator<Item = Field> {
-    [integer_field("_row")].into_iter().chain(rows.fields().iter().cloned())
-}
-
-/// A row's number, then its columns.
-pub(super) fn cells(rows: &Rows, row: usize) -> impl Iterator<Item = Value<'_>> {
-    [Value::Integer(rows.numbers()[row].into())]
-        .into_iter()
-        .chain(rows.columns.iter().map(move |column| column.value(row)))
 }
 
 /// What to call a row: the value of its first text column.

@@ -1,10 +1,9 @@
 //! `skysift skyline`.
 
 use super::flags::QueryFlags;
-use super::session::{Session, cells, integer_field, label, row_fields};
-use crate::output::Format;
-use crate::runtime::Context;
-use crate::{Query, Result, Skyline, Value, units};
+use super::session::{Session, label};
+use crate::output::{Format, write_row_numbers};
+use crate::{AnswerTable, Query, Result, Skyline, units};
 use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
@@ -24,30 +23,13 @@ impl Arguments {
     pub(super) fn run(&self) -> Result<()> {
         let mut session = Session::open(&self.flags)?;
         let query = session.query(true)?;
-        let skyline = session.table.skyline(&query)?;
-        session.notify(&skyline.report());
         if session.plots() {
+            let skyline = session.table.skyline(&query)?;
             self.draw(&mut session, &query, &skyline)?;
+            return print(session, &skyline.to_table());
         }
-        let rows = skyline.rows();
-        if session.format == Format::Ids {
-            let out = session.output();
-            for &number in rows.numbers() {
-                out.write(itoa::Buffer::new().format(number).as_bytes())?;
-                out.write(b"\n")?;
-            }
-        } else {
-            let dominators =
-                query.skyline.band.and(skyline.dominators()).map(|counts| ("_dominators", counts));
-            let extra = skyline.layers().map(|layers| ("_layer", layers)).or(dominators);
-            let fields = row_fields(rows).chain(extra.map(|(name, _)| integer_field(name)));
-            let level = |row: usize| extra.map(|(_, levels)| Value::Integer(levels[row].into()));
-            let context = Context::new(&self.flags.run.resources());
-            let mut sheet = session.sheet(fields)?;
-            sheet.rows(rows.len(), |row| cells(rows, row).chain(level(row)), &context)?;
-            sheet.finish()?;
-        }
-        session.finish(&skyline.report(), rows.len())
+        let answer = session.table.skyline_table(&query)?;
+        print(session, &answer)
     }
 
     fn draw(&self, session: &mut Session<'_>, query: &Query, skyline: &Skyline) -> Result<()> {
@@ -70,4 +52,13 @@ impl Arguments {
             (tier(row), label(rows, row))
         })
     }
+}
+
+fn print(mut session: Session<'_>, answer: &AnswerTable<'_>) -> Result<()> {
+    session.notify(&answer.report());
+    let lines = match session.format {
+        Format::Ids => write_row_numbers(answer, session.output())?,
+        _ => session.print(answer)?.lines,
+    };
+    session.finish(&answer.report(), lines)
 }

@@ -1,9 +1,7 @@
 //! `skysift why`.
 
 use super::flags::QueryFlags;
-use super::session::{
-    Session, cells, integer_field, joined, json, json_strings, label, row_fields,
-};
+use super::session::{Session, joined, json, json_strings, label};
 use crate::output::{Format, printable};
 use crate::{ColumnType, Dominator, Explanation, Field, Result, Subspace, Value, Verdict, units};
 use clap::Args;
@@ -49,7 +47,7 @@ impl Arguments {
             Format::Csv | Format::Parquet
                 if self.flags.format.is_some() || self.flags.output.is_some() =>
             {
-                print_sheet(&mut session, &why)?;
+                session.print(&why.to_table())?;
                 Vec::new()
             }
             _ => sentences(&why).iter().map(|line| printable(line).into_owned()).collect(),
@@ -57,25 +55,6 @@ impl Arguments {
         lines.iter().try_for_each(|line| session.output().write(format!("{line}\n").as_bytes()))?;
         session.finish(&why.report, why.verdicts.len())
     }
-}
-
-/// A line for each dominator of each row.
-fn print_sheet(session: &mut Session<'_>, why: &Explanation) -> Result<()> {
-    let mut sheet =
-        session.sheet([integer_field("_dominates")].into_iter().chain(row_fields(&why.rows)))?;
-    for verdict in &why.verdicts {
-        for row in
-            verdict.dominators.iter().filter_map(|dominator| why.rows.position(dominator.row))
-        {
-            sheet.row(
-                &[Value::Integer(verdict.row.into())]
-                    .into_iter()
-                    .chain(cells(&why.rows, row))
-                    .collect::<Vec<_>>(),
-            )?;
-        }
-    }
-    sheet.finish()
 }
 
 /// Each criterion on which a dominator is better: its field, the two values and the margin.

@@ -3,6 +3,7 @@
 use super::text::{printable, push_value};
 use crate::Value;
 
+#[derive(Clone, Copy)]
 pub(super) struct Dialect {
     pub delimiter: u8,
     /// Whether to leave alone text that a spreadsheet would run.
@@ -17,16 +18,25 @@ impl Dialect {
             // Readers skip blank lines.
             return out.push_str("\"\"\n");
         }
-        for (index, value) in values.iter().enumerate() {
-            if index > 0 {
-                out.push(self.delimiter.into());
-            }
-            match value {
-                Value::Text(text) if self.terminal => self.push_text(&printable(text), out),
-                Value::Text(text) => self.push_text(text, out),
-                _ => push_value(value, out),
-            }
+        values.iter().for_each(|value| self.push_cell(value, out));
+        Self::end_line(out);
+    }
+
+    /// Appends a value and a delimiter.
+    #[inline]
+    pub(super) fn push_cell(&self, value: &Value<'_>, out: &mut String) {
+        match value {
+            Value::Text(text) if self.terminal => self.push_text(&printable(text), out),
+            Value::Text(text) => self.push_text(text, out),
+            _ => push_value(value, out),
         }
+        out.push(self.delimiter.into());
+    }
+
+    /// Replaces the delimiter after the last cell.
+    #[inline]
+    pub(super) fn end_line(out: &mut String) {
+        out.pop();
         out.push('\n');
     }
 

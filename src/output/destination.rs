@@ -5,6 +5,7 @@ use crate::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::SyncSender;
 
 const BUFFER: usize = 128 << 10;
 /// The most symbolic links followed in a row, as on Linux.
@@ -24,6 +25,8 @@ enum Sink {
     /// A device, a pipe or an open descriptor, which cannot be replaced.
     InPlace(File),
     Draft(Draft),
+    /// Hands each full buffer to another thread.
+    Channel(SyncSender<Vec<u8>>),
 }
 
 impl Destination {
@@ -37,6 +40,11 @@ impl Destination {
         Ok(Self::new(sink, path))
     }
 
+    /// Pieces of the output go to whoever holds the receiver.
+    pub(super) fn channel(sender: SyncSender<Vec<u8>>) -> Self {
+        Self::new(Sink::Channel(sender), Path::new("the output"))
+    }
+
     fn new(sink: Sink, path: &Path) -> Self {
         Self { sink, path: path.into(), buffer: vec![0; BUFFER], used: 0 }
     }
@@ -45,7 +53,7 @@ impl Destination {
         match &self.sink {
             Sink::Stdout => io::stdout().is_terminal(),
             Sink::InPlace(file) => file.is_terminal(),
-            Sink::Draft(_) => false,
+            Sink::Draft(_) | Sink::Channel(_) => false,
         }
     }
 
@@ -103,7 +111,7 @@ impl Destination {
         self.flush()?;
         match self.sink {
             Sink::Draft(draft) => draft.publish().map_err(|e| Error::io("save", &self.path, &e)),
-            Sink::Stdout | Sink::InPlace(_) => Ok(()),
+            Sink::Stdout | Sink::InPlace(_) | Sink::Channel(_) => Ok(()),
         }
     }
 
@@ -147,6 +155,10 @@ impl Write for Sink {
             // The standard library's handle would search every piece for its last line end.
             Self::Stdout => Ok(rustix::io::write(io::stdout(), bytes)?),
             Self::InPlace(file) | Self::Draft(Draft { file, .. }) => file.write(bytes),
+            Self::Channel(sender) => match sender.send(bytes.to_vec()) {
+                Ok(()) => Ok(bytes.len()),
+                Err(_) => Err(io::ErrorKind::BrokenPipe.into()),
+            },
         }
     }
 

@@ -1,10 +1,27 @@
 //! Lines of row numbers, fast enough to list billions of groups.
 
 use super::Destination;
-use crate::Result;
+use super::text::push_value;
+use crate::{AnswerTable, Result};
 
 /// Room for the twenty digits of any row number, a space and, in the last byte, their length.
 const SLOT: usize = 24;
+
+/// Prints the first column of an answer, which is `_row`. Returns how many lines there are.
+pub(crate) fn write_row_numbers(answer: &AnswerTable<'_>, out: &mut Destination) -> Result<u64> {
+    let mut lines = 0;
+    let mut text = String::new();
+    answer.for_each_batch(|batch| {
+        text.clear();
+        for line in 0..batch.len {
+            push_value(&batch.columns[0].value(line), &mut text);
+            text.push('\n');
+        }
+        lines += batch.len as u64;
+        out.write(text.as_bytes())
+    })?;
+    Ok(lines)
+}
 
 /// The row numbers of some candidates, each printed once and then copied.
 pub(crate) struct IdLines {

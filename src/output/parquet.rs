@@ -1,76 +1,157 @@
-//! Parquet files, a row group at a time.
+//! Parquet files, a row group at a time. The columns are encoded side by side.
 
 use super::Destination;
+use super::arrow::{self, Builder};
 use crate::message::{message, option};
-use crate::value::decimal::Decimal;
-use crate::{ColumnType, Error, Field, Result, Value};
-use arrow_array::builder::{BooleanBuilder, NullBuilder, PrimitiveBuilder, StringBuilder};
-use arrow_array::{ArrayRef, ArrowPrimitiveType, RecordBatch, types};
-use arrow_schema::{DataType, Schema, SchemaRef, TimeUnit};
-use parquet::{arrow::ArrowWriter, basic::Compression, file::properties::WriterProperties};
+use crate::runtime::Context;
+use crate::{AnswerBatch, ColumnType, Error, Field, Result, Value};
+use arrow_array::ArrayRef;
+use arrow_schema::Schema;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::basic::Compression;
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::SerializedFileWriter;
 use std::{fmt, sync::Arc};
 
+/// Rows that come one by one are encoded once they take this much.
 const BATCH_BYTES: usize = 1 << 20;
+/// A row group ends at whichever of these it reaches first.
 const ROW_GROUP_BYTES: usize = 32 << 20;
-/// The most digits in a 128-bit decimal.
-const PRECISION: u8 = 38;
+const ROW_GROUP_ROWS: usize = 1 << 20;
+/// A batch with fewer cells is not worth a second thread.
+const PARALLEL_CELLS: usize = 1 << 14;
 
 pub(super) struct Parquet {
-    /// It encodes into memory, which is emptied into the destination after every batch.
-    writer: ArrowWriter<Vec<u8>>,
-    schema: SchemaRef,
-    fields: Vec<Field>,
-    columns: Vec<Box<dyn Cells>>,
-    batch_bytes: usize,
+    /// It writes into memory, which is emptied into the destination after every row group.
+    file: SerializedFileWriter<Vec<u8>>,
+    factory: ArrowRowGroupWriterFactory,
+    columns: Vec<Encoder>,
+    /// The rows that the encoders have been given for the current row group.
+    group_rows: usize,
+    /// The rows that wait in the builders, and their size.
+    waiting_rows: usize,
+    waiting_bytes: usize,
+}
+
+/// One column of the current row group.
+struct Encoder {
+    field: Field,
+    declared: arrow_schema::Field,
+    waiting: Box<dyn Builder>,
+    writer: ArrowColumnWriter,
+}
+
+impl Encoder {
+    fn encode(&mut self, array: &ArrayRef) -> Result<()> {
+        let leaves = compute_leaves(&self.declared, array).map_err(failure)?;
+        leaves.iter().try_for_each(|leaf| self.writer.write(leaf)).map_err(failure)
+    }
 }
 
 impl Parquet {
     pub(super) fn new(fields: &[Field]) -> Result<Self> {
-        let mut columns: Vec<_> = fields.iter().map(|field| cells(field.column_type())).collect();
-        let described = fields.iter().zip(&mut columns).map(|(field, cells)| {
-            arrow_schema::Field::new(field.name(), cells.take().data_type().clone(), true)
-        });
-        let schema = Arc::new(Schema::new(described.collect::<Vec<_>>()));
+        let declare = |field: &Field| {
+            arrow_schema::Field::new(field.name(), arrow::data_type(field.column_type()), true)
+        };
+        let schema = Arc::new(Schema::new(fields.iter().map(declare).collect::<Vec<_>>()));
         let mut properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
-            .set_max_row_group_bytes(Some(ROW_GROUP_BYTES))
             .set_dictionary_enabled(false);
         // Numbers repeat too seldom to repay the hashing.
         for field in fields.iter().filter(|field| field.column_type() == ColumnType::Text) {
             properties = properties.set_column_dictionary_enabled(field.name().into(), true);
         }
-        let writer = ArrowWriter::try_new(Vec::new(), schema.clone(), Some(properties.build()))
+        let (file, factory) = ArrowWriter::try_new(Vec::new(), schema, Some(properties.build()))
+            .and_then(ArrowWriter::into_serialized_writer)
             .map_err(failure)?;
-        Ok(Self { writer, schema, fields: fields.to_vec(), columns, batch_bytes: 0 })
+        let writers = factory.create_column_writers(0).map_err(failure)?;
+        let encoder = |(field, writer): (&Field, _)| Encoder {
+            field: field.clone(),
+            declared: declare(field),
+            waiting: arrow::builder(field.column_type()),
+            writer,
+        };
+        let columns = fields.iter().zip(writers).map(encoder).collect();
+        Ok(Self { file, factory, columns, group_rows: 0, waiting_rows: 0, waiting_bytes: 0 })
     }
 
     pub(super) fn row(&mut self, values: &[Value<'_>], out: &mut Destination) -> Result<()> {
-        for ((cells, field), &value) in self.columns.iter_mut().zip(&self.fields).zip(values) {
-            cells.push(value).ok_or_else(|| misfit(value, field))?;
-            self.batch_bytes += 8 + if let Value::Text(text) = value { text.len() } else { 0 };
+        for (column, &value) in self.columns.iter_mut().zip(values) {
+            column.waiting.push(value).ok_or_else(|| misfit(value, &column.field))?;
+            self.waiting_bytes += 8 + if let Value::Text(text) = value { text.len() } else { 0 };
         }
-        if self.batch_bytes >= BATCH_BYTES {
-            self.encode()?;
-            self.drain(out)?;
+        self.waiting_rows += 1;
+        if self.waiting_bytes >= BATCH_BYTES {
+            self.encode_waiting()?;
+            self.end_full_row_group(out)?;
         }
         Ok(())
     }
 
+    pub(super) fn batch(
+        &mut self,
+        batch: &AnswerBatch<'_>,
+        out: &mut Destination,
+        context: &Context,
+    ) -> Result<()> {
+        self.encode_waiting()?;
+        let is_small = batch.len * batch.columns.len() < PARALLEL_CELLS;
+        let context = context.share(if is_small { context.threads } else { 1 });
+        context.map_each(self.columns.iter_mut().zip(&batch.columns), |(column, &cells)| {
+            let array = arrow::array(cells, batch.len, column.field.column_type());
+            column.encode(&array.map_err(|value| misfit(value, &column.field))?)
+        })?;
+        self.group_rows += batch.len;
+        self.end_full_row_group(out)
+    }
+
     pub(super) fn finish(mut self, out: &mut Destination) -> Result<()> {
-        self.encode()?;
-        self.writer.finish().map_err(failure)?;
+        self.encode_waiting()?;
+        if self.group_rows > 0 {
+            self.end_row_group(out)?;
+        }
+        self.file.finish().map_err(failure)?;
         self.drain(out)
     }
 
-    fn encode(&mut self) -> Result<()> {
-        self.batch_bytes = 0;
-        let arrays = self.columns.iter_mut().map(|cells| cells.take()).collect();
-        let batch = RecordBatch::try_new(self.schema.clone(), arrays).map_err(failure)?;
-        self.writer.write(&batch).map_err(failure)
+    fn encode_waiting(&mut self) -> Result<()> {
+        if self.waiting_rows == 0 {
+            return Ok(());
+        }
+        self.group_rows += std::mem::take(&mut self.waiting_rows);
+        self.waiting_bytes = 0;
+        for column in &mut self.columns {
+            let array = column.waiting.take();
+            column.encode(&array)?;
+        }
+        Ok(())
+    }
+
+    fn end_full_row_group(&mut self, out: &mut Destination) -> Result<()> {
+        let sizes = self.columns.iter().map(|column| column.writer.get_estimated_total_bytes());
+        let is_full = self.group_rows >= ROW_GROUP_ROWS || sizes.sum::<usize>() >= ROW_GROUP_BYTES;
+        if is_full { self.end_row_group(out) } else { Ok(()) }
+    }
+
+    fn end_row_group(&mut self, out: &mut Destination) -> Result<()> {
+        let next_group = self.file.flushed_row_groups().len() + 1;
+        let fresh = self.factory.create_column_writers(next_group).map_err(failure)?;
+        let mut group = self.file.next_row_group().map_err(failure)?;
+        for (column, fresh) in self.columns.iter_mut().zip(fresh) {
+            let chunk = std::mem::replace(&mut column.writer, fresh).close().map_err(failure)?;
+            chunk.append_to_row_group(&mut group).map_err(failure)?;
+        }
+        group.close().map_err(failure)?;
+        self.group_rows = 0;
+        self.drain(out)
     }
 
     fn drain(&mut self, out: &mut Destination) -> Result<()> {
-        out.write(&std::mem::take(self.writer.inner_mut()))
+        let bytes = self.file.inner_mut();
+        out.write(bytes)?;
+        bytes.clear();
+        Ok(())
     }
 }
 
@@ -82,145 +163,6 @@ fn failure(cause: impl fmt::Display) -> Error {
 fn misfit(value: Value<'_>, field: &Field) -> Error {
     let (name, kind) = (field.name(), field.column_type());
     failure(format_args!("{:?} in column {name:?} does not fit the type {kind}", value.to_string()))
-}
-
-/// An Arrow array in the making.
-pub(crate) trait Cells {
-    /// Adds a value, unless the array's type cannot hold it.
-    fn push(&mut self, value: Value<'_>) -> Option<()>;
-
-    /// The values added since the last call.
-    fn take(&mut self) -> ArrayRef;
-}
-
-pub(crate) fn cells(kind: ColumnType) -> Box<dyn Cells> {
-    use types::*;
-    match kind {
-        ColumnType::Empty => Box::new(NullBuilder::new()),
-        ColumnType::Boolean => Box::new(BooleanBuilder::new()),
-        ColumnType::Text => Box::new(StringBuilder::new()),
-        ColumnType::Integer => plain::<Int64Type>(|value| scaled(value, 0)?.try_into().ok()),
-        ColumnType::Unsigned => plain::<UInt64Type>(|value| scaled(value, 0)?.try_into().ok()),
-        ColumnType::Float => plain::<Float64Type>(|value| value.as_f64()),
-        ColumnType::Float32 => plain::<Float32Type>(|value| match value {
-            Value::Float32(number) => Some(number),
-            _ => value.as_f64().map(|number| number as f32),
-        }),
-        ColumnType::Decimal(scale) => {
-            let stored = DataType::Decimal128(PRECISION, scale.try_into().unwrap_or(i8::MAX));
-            let fits = |digits: &i128| digits.unsigned_abs() < 10u128.pow(PRECISION.into());
-            typed::<Decimal128Type>(stored, move |value| scaled(value, scale).filter(fits))
-        }
-        ColumnType::Date => plain::<Date32Type>(|value| match value {
-            Value::Date(days) => days.try_into().ok(),
-            _ => None,
-        }),
-        ColumnType::Time => plain::<Time64NanosecondType>(|value| match value {
-            Value::Time(nanos) => Some(nanos),
-            _ => None,
-        }),
-        ColumnType::Timestamp { nanos, utc } => {
-            let stored = |unit| DataType::Timestamp(unit, utc.then(|| "UTC".into()));
-            if nanos {
-                typed::<TimestampNanosecondType>(stored(TimeUnit::Nanosecond), |v| ticks(v, 1))
-            } else {
-                typed::<TimestampMicrosecondType>(stored(TimeUnit::Microsecond), |v| ticks(v, 1000))
-            }
-        }
-    }
-}
-
-/// The number in units of 10^-`scale`, if it is a whole number of them.
-fn scaled(value: Value<'_>, scale: u8) -> Option<i128> {
-    match value {
-        Value::Integer(digits) if scale == 0 => Some(digits),
-        Value::Decimal { digits, scale: own } if own == u32::from(scale) => Some(digits),
-        _ => {
-            let floor = Decimal::of(value)?.floor(-i32::from(scale));
-            floor.exact.then_some(floor.value)
-        }
-    }
-}
-
-/// The moment in units of `tick` nanoseconds, if it is a whole number of them.
-fn ticks(value: Value<'_>, tick: i128) -> Option<i64> {
-    let nanos = match value {
-        Value::Timestamp { nanos, .. } => nanos,
-        Value::Date(days) => i128::from(days) * 86_400_000_000_000,
-        _ => return None,
-    };
-    (nanos / tick).try_into().ok().filter(|_| nanos % tick == 0)
-}
-
-fn plain<T: ArrowPrimitiveType>(convert: fn(Value<'_>) -> Option<T::Native>) -> Box<dyn Cells> {
-    typed::<T>(T::DATA_TYPE, convert)
-}
-
-fn typed<T: ArrowPrimitiveType>(
-    stored: DataType,
-    convert: impl Fn(Value<'_>) -> Option<T::Native> + 'static,
-) -> Box<dyn Cells> {
-    Box::new(Primitives { builder: PrimitiveBuilder::<T>::new().with_data_type(stored), convert })
-}
-
-struct Primitives<T: ArrowPrimitiveType, F> {
-    builder: PrimitiveBuilder<T>,
-    convert: F,
-}
-
-impl<T: ArrowPrimitiveType, F: Fn(Value<'_>) -> Option<T::Native>> Cells for Primitives<T, F> {
-    fn push(&mut self, value: Value<'_>) -> Option<()> {
-        match value {
-            Value::Missing => self.builder.append_null(),
-            _ => self.builder.append_value((self.convert)(value)?),
-        }
-        Some(())
-    }
-
-    fn take(&mut self) -> ArrayRef {
-        Arc::new(self.builder.finish())
-    }
-}
-
-impl Cells for NullBuilder {
-    fn push(&mut self, value: Value<'_>) -> Option<()> {
-        (value == Value::Missing).then(|| self.append_null())
-    }
-
-    fn take(&mut self) -> ArrayRef {
-        Arc::new(std::mem::take(self).finish())
-    }
-}
-
-impl Cells for BooleanBuilder {
-    fn push(&mut self, value: Value<'_>) -> Option<()> {
-        match value {
-            Value::Missing => self.append_null(),
-            Value::Boolean(value) => self.append_value(value),
-            Value::Integer(value @ 0..=1) => self.append_value(value == 1),
-            _ => return None,
-        }
-        Some(())
-    }
-
-    fn take(&mut self) -> ArrayRef {
-        Arc::new(self.finish())
-    }
-}
-
-impl Cells for StringBuilder {
-    fn push(&mut self, value: Value<'_>) -> Option<()> {
-        match value {
-            Value::Missing => self.append_null(),
-            Value::Text(text) => self.append_value(text),
-            _ => self.append_value(value.to_string()),
-        }
-        Some(())
-    }
-
-    fn take(&mut self) -> ArrayRef {
-        Arc::new(self.finish())
-    }
 }
 
 #[cfg(test)]

@@ -4,8 +4,9 @@
 use super::parquet::Parquet;
 use super::{Destination, csv::Dialect, json::Objects, table::Table};
 use crate::message::{message, option};
+use crate::query::tabular::Repeats;
 use crate::runtime::{Context, pieces};
-use crate::{Error, Field, Result, Value};
+use crate::{AnswerBatch, AnswerTable, Error, Field, Result, Value};
 use std::path::Path;
 
 /// The values that a thread spells in one go, and how many such tasks it gets between writes.
@@ -45,13 +46,37 @@ fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }
 
+fn with_distinct_names(fields: &[Field]) -> Vec<Field> {
+    let mut taken = foldhash::HashSet::default();
+    let rename = |field: &Field| {
+        let mut name = field.name.clone();
+        let mut copy = 1;
+        while !taken.insert(name.clone()) {
+            copy += 1;
+            name = format!("{}_{copy}", field.name);
+        }
+        Field { name, ..field.clone() }
+    };
+    fields.iter().map(rename).collect()
+}
+
 /// Writes rows as they come, in bounded memory.
 pub(crate) struct Sheet<'a> {
     out: &'a mut Destination,
     encoder: Encoder,
     line: String,
-    /// The CSV of the repeated parts of lines, by their keys. Empty until first seen.
-    repeated: Vec<String>,
+    /// The CSV of each of the rows that lines repeat. It is empty until the row is first seen.
+    spelt_rows: Vec<String>,
+    /// The address of those rows, to notice when an answer moves on to others.
+    spelt_rows_address: usize,
+}
+
+/// The size of an answer that has been written.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Printed {
+    pub lines: u64,
+    /// The groups, combos or subspaces that those lines make up.
+    pub sets: u64,
 }
 
 enum Encoder {
@@ -63,13 +88,14 @@ enum Encoder {
 }
 
 impl<'a> Sheet<'a> {
-    /// With `raw`, CSV keeps text that a spreadsheet would run as a formula.
+    /// A name that is taken gets a number. With `raw`, CSV keeps text that a spreadsheet would run as a formula.
     pub(crate) fn new(
         out: &'a mut Destination,
         format: Format,
         fields: &[Field],
         raw: bool,
     ) -> Result<Self> {
+        let fields = &with_distinct_names(fields);
         let mut line = String::new();
         let encoder = match format {
             Format::Table => Encoder::Table(Table::new(fields, out.width())),
@@ -104,7 +130,7 @@ impl<'a> Sheet<'a> {
                 ]));
             }
         };
-        Ok(Self { out, encoder, line, repeated: Vec::new() })
+        Ok(Self { out, encoder, line, spelt_rows: Vec::new(), spelt_rows_address: 0 })
     }
 
     /// Marks the columns that a table leaves out first if it must.
@@ -128,68 +154,80 @@ impl<'a> Sheet<'a> {
         self.out.write(self.line.as_bytes())
     }
 
-    /// Adds `count` rows. Lines of text are spelt on all threads, a few thousand values at a time.
-    pub(crate) fn rows<'v, Row: Iterator<Item = Value<'v>>>(
-        &mut self,
-        count: usize,
-        row: impl Fn(usize) -> Row + Sync,
-        context: &Context,
-    ) -> Result<()> {
-        let push_line: &(dyn Fn(&[Value<'_>], &mut String) + Sync) = match &self.encoder {
-            Encoder::Csv(dialect) => &|values, text| dialect.push_line(values, text),
-            Encoder::Jsonl(objects) => &|values, text| objects.push_line(values, text),
-            _ => {
-                let mut values = Vec::new();
-                return (0..count).try_for_each(|index| {
-                    values.clear();
-                    values.extend(row(index));
-                    self.row(&values)
-                });
+    /// Writes a whole answer that has this sheet's fields.
+    pub(crate) fn print(mut self, answer: &AnswerTable<'_>) -> Result<Printed> {
+        let mut printed = Printed::default();
+        answer.for_each_batch(|batch| {
+            printed.lines += batch.len as u64;
+            printed.sets += batch.set_starts.len() as u64;
+            self.batch(batch, &answer.context)
+        })?;
+        self.finish().map(|()| printed)
+    }
+
+    fn batch(&mut self, batch: &AnswerBatch<'_>, context: &Context) -> Result<()> {
+        match (&mut self.encoder, &batch.repeats) {
+            (&mut Encoder::Csv(dialect), Some(repeats)) => {
+                self.write_repeating(batch, repeats, dialect)
             }
-        };
-        let step =
-            (0..count).next().map_or(1, |first| TASK_VALUES.div_ceil(row(first).count().max(1)));
-        for wave in pieces(0..count, step * TASKS_PER_THREAD * context.threads) {
-            let texts = context.map_each(pieces(wave, step), |part| {
-                let (mut text, mut values) = (String::with_capacity(16 * TASK_VALUES), Vec::new());
-                for index in part {
-                    values.clear();
-                    values.extend(row(index));
-                    push_line(&values, &mut text);
+            (Encoder::Csv(dialect), None) => spell_lines(
+                batch,
+                |values, text| dialect.push_line(values, text),
+                self.out,
+                context,
+            ),
+            (Encoder::Jsonl(objects), _) => spell_lines(
+                batch,
+                |values, text| objects.push_line(values, text),
+                self.out,
+                context,
+            ),
+            #[cfg(feature = "parquet")]
+            (Encoder::Parquet(parquet), _) => parquet.batch(batch, self.out, context),
+            (Encoder::Table(_), _) => {
+                for line in 0..batch.len {
+                    if batch.set_starts.binary_search(&line).is_ok() {
+                        self.divide();
+                    }
+                    self.row(&Vec::from_iter(batch.line(line)))?;
                 }
-                Ok(text)
-            })?;
-            texts.iter().try_for_each(|text| self.out.write(text.as_bytes()))?;
+                context.check()
+            }
+        }
+    }
+
+    /// Writes CSV lines whose rows come up again and again, spelling each row once.
+    fn write_repeating(
+        &mut self,
+        batch: &AnswerBatch<'_>,
+        repeats: &Repeats<'_>,
+        dialect: Dialect,
+    ) -> Result<()> {
+        let address = std::ptr::from_ref(repeats.rows).addr();
+        if self.spelt_rows_address != address {
+            self.spelt_rows_address = address;
+            self.spelt_rows = vec![String::new(); repeats.rows.len()];
+        }
+        let before = &batch.columns[..repeats.columns.start];
+        let repeated = &batch.columns[repeats.columns.clone()];
+        let after = &batch.columns[repeats.columns.end..];
+        for (line, &row) in repeats.indices.iter().enumerate() {
+            let spelt = &mut self.spelt_rows[row as usize];
+            if spelt.is_empty() {
+                repeated.iter().for_each(|cells| dialect.push_cell(&cells.value(line), spelt));
+            }
+            self.line.clear();
+            before.iter().for_each(|cells| dialect.push_cell(&cells.value(line), &mut self.line));
+            self.line.push_str(spelt);
+            after.iter().for_each(|cells| dialect.push_cell(&cells.value(line), &mut self.line));
+            Dialect::end_line(&mut self.line);
+            self.out.write(self.line.as_bytes())?;
         }
         Ok(())
     }
 
-    /// A row of some values and then `rest`, which is the same whenever `key` is. CSV prints it once.
-    pub(crate) fn row_with<'v>(
-        &mut self,
-        values: &[Value<'v>],
-        key: usize,
-        rest: impl Iterator<Item = Value<'v>>,
-    ) -> Result<()> {
-        let Encoder::Csv(dialect) = &self.encoder else {
-            return self.row(&values.iter().copied().chain(rest).collect::<Vec<_>>());
-        };
-        if self.repeated.len() <= key {
-            self.repeated.resize(key + 1, String::new());
-        }
-        if self.repeated[key].is_empty() {
-            dialect.push_line(&rest.collect::<Vec<_>>(), &mut self.repeated[key]);
-        }
-        self.line.clear();
-        dialect.push_line(values, &mut self.line);
-        self.line.pop();
-        self.line.push(dialect.delimiter.into());
-        self.line.push_str(&self.repeated[key]);
-        self.out.write(self.line.as_bytes())
-    }
-
     /// Says that the next row starts a new group. A table leaves a blank line.
-    pub(crate) fn divide(&mut self) {
+    fn divide(&mut self) {
         if let Encoder::Table(table) = &mut self.encoder {
             table.divide();
         }
@@ -206,11 +244,36 @@ impl<'a> Sheet<'a> {
     }
 }
 
+/// Spells a batch's lines on all threads, a few thousand values at a time, and writes them.
+fn spell_lines(
+    batch: &AnswerBatch<'_>,
+    push_line: impl Fn(&[Value<'_>], &mut String) + Sync,
+    out: &mut Destination,
+    context: &Context,
+) -> Result<()> {
+    let task_lines = TASK_VALUES.div_ceil(batch.columns.len());
+    for wave in pieces(0..batch.len, task_lines * TASKS_PER_THREAD * context.threads) {
+        let texts = context.map_each(pieces(wave, task_lines), |lines| {
+            let mut text = String::with_capacity(20 * lines.len() * batch.columns.len());
+            let mut values = Vec::new();
+            for line in lines {
+                values.clear();
+                values.extend(batch.line(line));
+                push_line(&values, &mut text);
+            }
+            Ok(text)
+        })?;
+        texts.iter().try_for_each(|text| out.write(text.as_bytes()))?;
+    }
+    Ok(())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::ColumnType;
     use crate::output::destination::written;
+    use crate::query::tabular::{Cells, Values};
 
     #[test]
     fn many_rows_at_once_print_as_they_do_one_by_one() {
@@ -223,7 +286,11 @@ mod tests {
                     written("rows.txt", |out| {
                         let mut sheet = Sheet::new(out, format, &fields, false).unwrap();
                         if together {
-                            sheet.rows(count, |index| row(index).into_iter(), &context).unwrap();
+                            let columns = [0, 1].map(|column| {
+                                Vec::from_iter((0..count).map(|index| row(index)[column]))
+                            });
+                            let cells = columns.iter().map(|all| Cells::of(Values::Loose(all)));
+                            sheet.batch(&AnswerBatch::new(count, cells), &context).unwrap();
                         } else {
                             (0..count).for_each(|index| sheet.row(&row(index)).unwrap());
                         }

@@ -285,6 +285,10 @@ impl Cube {
         self.membership.sizes(|class| self.classes.ids[class].as_slice().len() as u64)
     }
 
+    pub(super) fn context(&self) -> &crate::runtime::Context {
+        &self.meter.context
+    }
+
     pub(crate) fn criteria(&self) -> &[String] {
         &self.candidates.names
     }

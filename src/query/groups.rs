@@ -225,6 +225,10 @@ impl Groups {
         self.0.meter.report()
     }
 
+    pub(super) fn context(&self) -> &crate::runtime::Context {
+        &self.0.meter.context
+    }
+
     /// Visits every group, as ascending indices among the rows.
     #[inline]
     pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u32]) -> Flow) -> Flow {

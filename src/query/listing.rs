@@ -2,7 +2,9 @@
 
 use crate::subsets::{Flow, Halt, finished};
 use crate::{Error, Result};
+use std::panic::{AssertUnwindSafe, resume_unwind};
 use std::sync::mpsc::{Receiver, sync_channel};
+use std::thread::JoinHandle;
 
 /// Items cross between the threads this many at a time.
 const CHUNK: usize = 1024;
@@ -12,6 +14,8 @@ const CHUNK: usize = 1024;
 pub struct Sets<T = Vec<u64>> {
     chunks: Receiver<Result<Vec<T>>>,
     current: std::vec::IntoIter<T>,
+    /// It is only ever joined, so a panic cannot leave it half changed.
+    worker: Option<AssertUnwindSafe<JoinHandle<()>>>,
 }
 
 impl<T: Send + 'static> Sets<T> {
@@ -33,10 +37,10 @@ impl<T: Send + 'static> Sets<T> {
             // Sending fails only if nobody is listening any more.
             _ = sender.send(listed.map(|()| chunk));
         };
-        if let Err(error) = std::thread::Builder::new().spawn(work) {
+        let worker = std::thread::Builder::new().spawn(work).inspect_err(|error| {
             _ = failure.send(Err(Error::limit(format!("cannot start a thread: {error}"))));
-        }
-        Self { chunks, current: Vec::new().into_iter() }
+        });
+        Self { chunks, current: Vec::new().into_iter(), worker: worker.ok().map(AssertUnwindSafe) }
     }
 }
 
@@ -48,9 +52,14 @@ impl<T> Iterator for Sets<T> {
             if let Some(item) = self.current.next() {
                 return Some(Ok(item));
             }
-            match self.chunks.recv().ok()? {
-                Ok(chunk) => self.current = chunk.into_iter(),
-                Err(error) => return Some(Err(error)),
+            match self.chunks.recv() {
+                Ok(Ok(chunk)) => self.current = chunk.into_iter(),
+                Ok(Err(error)) => return Some(Err(error)),
+                // The worker has gone. If it panicked, the listing must not seem to have ended.
+                Err(_) => match self.worker.take()?.0.join() {
+                    Ok(()) => return None,
+                    Err(panic) => resume_unwind(panic),
+                },
             }
         }
     }
@@ -66,5 +75,20 @@ pub(super) fn sort_into(set: &[u32], sorted: &mut [u32]) {
     // Counting the smaller members takes no branch that could be mispredicted.
     for &member in set {
         sorted[set.iter().filter(|&&other| other < member).count()] = member;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "the search broke")]
+    fn a_panic_in_the_worker_reaches_the_reader() {
+        let sets = Sets::new(|push| {
+            (0..2 * CHUNK).try_for_each(push)?;
+            panic!("the search broke")
+        });
+        sets.for_each(drop);
     }
 }

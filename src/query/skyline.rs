@@ -1,8 +1,10 @@
-//! Skylines, bands and layers.
+//! Phase 1 of a skyline, a band or layers.
 
 use super::answer::Meter;
+use super::front::{Front, Level};
+use super::members::Members;
 use super::resolve::positive;
-use super::{Ingest, Query, Report, Rows, Store, Table};
+use super::{Ingest, Query, Store, Table};
 use crate::baselines::skyline::{Method, Run};
 use crate::kernel::{Classes, Ids, Keep, Rule};
 use crate::message::{message, option};
@@ -12,6 +14,7 @@ use crate::scan::{Access, Data, Partition, Route, Scanned, Spec};
 use crate::store::Snapshot;
 use crate::value::Schema;
 use crate::{Error, Result};
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 enum Algorithm {
@@ -26,70 +29,42 @@ const ALGORITHMS: [(&str, Algorithm); 3] = [
     ("sfs", Algorithm::Published(Method::Sfs)),
 ];
 
-/// The answer to [`Table::skyline`].
-#[derive(Clone, Debug)]
-pub struct Skyline {
-    rows: Rows,
-    levels: Vec<u32>,
-    is_layered: bool,
-    meter: Meter,
-}
-
-impl Skyline {
-    /// The rows, in the table's order.
-    pub fn rows(&self) -> &Rows {
-        &self.rows
-    }
-
-    /// How many rows dominate each, unless layers were asked for.
-    pub fn dominators(&self) -> Option<&[u32]> {
-        (!self.is_layered).then_some(&self.levels)
-    }
-
-    /// Each row's layer from 1, if layers were asked for.
-    pub fn layers(&self) -> Option<&[u32]> {
-        self.is_layered.then_some(&self.levels)
-    }
-
-    /// The work done, and notices for the user.
-    pub fn report(&self) -> Report {
-        self.meter.report()
-    }
-}
-
 impl Table {
-    /// The rows that nothing dominates: the Pareto front. [`Query::band`] and [`Query::layers`]
-    /// widen it.
-    pub fn skyline(&self, query: &Query) -> Result<Skyline> {
+    /// The rows of a skyline query, without their columns.
+    pub(super) fn front(&self, query: &Query) -> Result<Front> {
         query.check_options(Command::Skyline)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
         let (schema, context) = (self.data.schema(), self.context());
         let ((spec, rule), selection) = (pruning(query, &schema)?, query.selection(&schema)?);
         let mut meter = Meter::start(name, &context);
-        let presorted = match (algorithm, &*self.data) {
-            (Algorithm::Presorted, Data::Stream(_)) => Some(self.presort(&spec, &context)?),
-            _ => None,
+        let data = match (algorithm, &*self.data) {
+            (Algorithm::Presorted, Data::Stream(_)) => Arc::new(self.presort(&spec, &context)?),
+            _ => self.data.clone(),
         };
         let route = match algorithm {
             Algorithm::Presorted => Route::Presorted,
             _ => Route::Shortest,
         };
-        let data = presorted.as_ref().unwrap_or(&self.data);
-        let access = Access::new(data, &context).by_route(route);
-        let (rows, levels) = if let Algorithm::Published(method) = algorithm {
+        let access = Access::new(&data, &context).by_route(route);
+        let mut known = Vec::new();
+        let members = if let Algorithm::Published(method) = algorithm {
             let (ids, levels, scanned) =
                 published(&access, &spec, method, rule.keep, query.skyline.distinct)?;
             meter.end_phase1(scanned, ids.len());
-            (Rows::fetch(&access, ids, &selection)?, levels)
+            Members::new(ids, levels)
         } else {
             let (mut classes, scanned) = access.candidates(&spec, rule)?;
             let (ids, of_class) = members(&mut classes, query.skyline.distinct);
             meter.end_phase1(scanned, ids.len());
-            let known = |column| access.recall(&spec, column, &classes.points, &of_class);
+            for &column in &selection {
+                let values = access.recall(&spec, column, &classes.points, &of_class);
+                known.extend(values.map(|values| (column, values)));
+            }
             let levels = of_class.iter().map(|&class| classes.levels[class as usize]).collect();
-            (Rows::fetch_unless(&access, ids, &selection, known)?, levels)
+            Members::new(ids, levels)
         };
-        Ok(Skyline { rows, levels, is_layered: query.skyline.layers.is_some(), meter })
+        drop(access);
+        Ok(Front { data, spec, selection, members, known, level: Level::of(query), meter })
     }
 
     /// A store of these files for one query. It lives on in its mappings once its directory is gone.

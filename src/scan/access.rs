@@ -44,7 +44,7 @@ enum Way<'a> {
 }
 
 pub(crate) struct Access<'a> {
-    data: &'a Data,
+    pub(super) data: &'a Data,
     way: Way<'a>,
     route: Route,
     pub context: &'a Context,

@@ -7,6 +7,7 @@
 mod access;
 mod dominators;
 mod numbering;
+mod ordered;
 mod plan;
 mod sinks;
 mod spec;

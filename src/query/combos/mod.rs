@@ -284,6 +284,10 @@ impl Combos {
         self.setting.meter.report()
     }
 
+    pub(super) fn context(&self) -> &crate::runtime::Context {
+        &self.setting.meter.context
+    }
+
     pub(crate) fn aggregates_of(&self, members: &[u32]) -> Vec<Value<'_>> {
         self.pool.aggregates(members)
     }

@@ -1,0 +1,216 @@
+//! What phase 1 found for a skyline query, and its lines with their selected columns.
+//!
+//! The columns of a small answer are fetched at once. A large answer is never held: a store is
+//! asked for a chunk of rows at a time, and files are read once more, in order.
+
+use super::answer::Meter;
+use super::members::{Chunk, Members};
+use super::tabular::{AnswerBatch, AnswerTable, Cells, Header, Values, VisitBatch, row_cells};
+use super::{Query, Rows};
+use crate::runtime::pieces;
+use crate::scan::{Access, Data, Spec};
+use crate::subsets::Flow;
+use crate::value::{Batch, Column};
+use crate::{ColumnType, Error, Field, Result};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// The most lines in one batch.
+pub(super) const BATCH_LINES: usize = 1 << 16;
+/// The columns that are fetched at once may take one part in this many of the memory budget.
+const BUDGET_SHARE: usize = 4;
+/// What a cell of text is taken to need before it has been read.
+const TEXT_BYTES: usize = 48;
+
+/// What the level of each member is, if the query asked to see it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Level {
+    /// A plain skyline, where nothing has a dominator.
+    Hidden,
+    Dominators,
+    Layer,
+}
+
+impl Level {
+    pub(super) fn of(query: &Query) -> Self {
+        match (query.skyline.layers, query.skyline.band) {
+            (Some(_), _) => Self::Layer,
+            (None, Some(_)) => Self::Dominators,
+            (None, None) => Self::Hidden,
+        }
+    }
+
+    /// The column that shows it.
+    pub(super) fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Hidden => None,
+            Self::Dominators => Some("_dominators"),
+            Self::Layer => Some("_layer"),
+        }
+    }
+
+    pub(super) fn column(levels: &[u32]) -> Vec<u64> {
+        levels.iter().map(|&level| level.into()).collect()
+    }
+}
+
+/// The rows of a skyline, a band or some layers.
+pub(super) struct Front {
+    /// The table that the ids belong to, which may be a temporary store.
+    pub data: Arc<Data>,
+    pub spec: Spec,
+    /// The columns to show.
+    pub selection: Vec<usize>,
+    pub members: Members,
+    /// Some of the table's columns, with a value for every member, that need not be read again.
+    pub known: Vec<(usize, Column)>,
+    pub level: Level,
+    pub meter: Meter,
+}
+
+impl Front {
+    pub(super) fn access(&self) -> Access<'_> {
+        Access::new(&self.data, &self.meter.context)
+    }
+
+    /// Some columns of all the members, if they fit in memory.
+    pub(super) fn rows(&self, columns: &[usize]) -> Result<Rows> {
+        let access = self.access();
+        access.require_room(self.members.len() as usize, columns.len().max(1))?;
+        let known = |column: usize| {
+            let (_, values) = self.known.iter().find(|(other, _)| *other == column)?;
+            Some(values.clone())
+        };
+        Rows::fetch_unless(&access, self.members.load()?.ids.clone(), columns, known)
+    }
+
+    /// How many rows may have their selected columns fetched at once.
+    pub(super) fn rows_at_once(&self) -> usize {
+        let schema = self.data.schema();
+        let cell_bytes = |&column: &usize| match schema.fields[column].kind {
+            ColumnType::Text => TEXT_BYTES,
+            _ => size_of::<u64>(),
+        };
+        // Each row also has its id, its number and its level.
+        let row_bytes = 3 * size_of::<u64>() + self.selection.iter().map(cell_bytes).sum::<usize>();
+        (self.meter.context.memory / BUDGET_SHARE / row_bytes).max(1)
+    }
+
+    /// The selected columns, in types that hold every row of the table.
+    pub(super) fn settled_fields(&self) -> Result<Vec<Field>> {
+        self.access().settle_types(&self.selection, &self.spec.columns())?;
+        let schema = self.data.schema();
+        Ok(self.selection.iter().map(|&column| schema.fields[column].clone()).collect())
+    }
+
+    /// A line for each member, however many there are.
+    pub(super) fn into_table(mut self) -> Result<AnswerTable<'static>> {
+        let is_small = self.members.len() <= self.rows_at_once() as u64;
+        let rows = if is_small { Some(self.rows(&self.selection)?) } else { None };
+        self.known.clear();
+        let mut header = Header::default();
+        match &rows {
+            Some(rows) => header.add_rows(rows.fields()),
+            None => header.add_rows(&self.settled_fields()?),
+        }
+        if let Some(name) = self.level.name() {
+            header.add(name, ColumnType::Integer);
+        }
+        let meter = self.meter.clone();
+        let context = meter.context.clone();
+        let list = move |visit: &mut VisitBatch<'_>| match (&rows, &*self.data) {
+            (Some(rows), _) => list_rows(rows, &self.members.load()?.levels, self.level, visit),
+            (None, Data::Stream(_)) if !self.selection.is_empty() => self.list_in_one_pass(visit),
+            (None, _) => self.list_by_chunk(visit),
+        };
+        Ok(AnswerTable::new(header, &context, move || meter.report(), list))
+    }
+
+    fn list_by_chunk(&self, visit: &mut VisitBatch<'_>) -> Flow {
+        let access = self.access();
+        let mut unread = Unread::new(&self.members);
+        let mut done = 0;
+        while let chunk = unread.take(self.rows_at_once(), u64::MAX)?
+            && !chunk.ids.is_empty()
+        {
+            self.meter.context.progress("writing", done, self.members.len())?;
+            done += chunk.ids.len() as u64;
+            let rows = Rows::fetch(&access, chunk.ids, &self.selection)?;
+            list_rows(&rows, &chunk.levels, self.level, visit)?;
+        }
+        Ok(())
+    }
+
+    /// In files, a row's id is its number.
+    fn list_in_one_pass(&self, visit: &mut VisitBatch<'_>) -> Flow {
+        let mut unread = Unread::new(&self.members);
+        let pick_members = |batch: Batch| {
+            let chunk = unread.take(usize::MAX, batch.first_row + batch.rows as u64)?;
+            if chunk.ids.is_empty() {
+                return Ok(());
+            }
+            let indices = Vec::from_iter(chunk.ids.iter().map(|id| (id - batch.first_row) as u32));
+            let levels = Level::column(&chunk.levels);
+            let mut columns = vec![Cells::of(Values::Numbers(&chunk.ids))];
+            for column in &batch.columns {
+                columns.push(Cells { values: Values::Column(column), indices: Some(&indices) });
+            }
+            columns.extend(self.level.name().map(|_| Cells::of(Values::Numbers(&levels))));
+            visit(&AnswerBatch::new(indices.len(), columns))
+        };
+        let copy = |batch: &Batch| Ok(batch.columns.clone());
+        self.access().scan_in_order(&self.selection, copy, pick_members)?;
+        if unread.take(1, u64::MAX)?.ids.is_empty() {
+            return Ok(());
+        }
+        Err(Error::input("the table became shorter while it was being read").into())
+    }
+}
+
+/// Hands out the lines of rows that are in memory.
+pub(super) fn list_rows(
+    rows: &Rows,
+    levels: &[u32],
+    level: Level,
+    visit: &mut VisitBatch<'_>,
+) -> Flow {
+    for lines in pieces(0..rows.len(), BATCH_LINES) {
+        let indices = Vec::from_iter(lines.start as u32..lines.end as u32);
+        let levels = Level::column(&levels[lines]);
+        let level = level.name().map(|_| Cells::of(Values::Numbers(&levels)));
+        visit(&AnswerBatch::new(indices.len(), row_cells(rows, Some(&indices)).chain(level)))?;
+    }
+    Ok(())
+}
+
+/// Reads members from first to last, in pieces of any length.
+struct Unread<'a> {
+    chunks: Box<dyn Iterator<Item = Result<Cow<'a, Chunk>>> + Send + 'a>,
+    current: Cow<'a, Chunk>,
+    /// How many members of the current chunk have been taken.
+    taken: usize,
+}
+
+impl<'a> Unread<'a> {
+    fn new(members: &'a Members) -> Self {
+        Self { chunks: Box::new(members.chunks()), current: Cow::default(), taken: 0 }
+    }
+
+    /// The next members: at most `most`, and only those with ids below `end`.
+    fn take(&mut self, most: usize, end: u64) -> Result<Chunk> {
+        let mut piece = Chunk::default();
+        loop {
+            let left = &self.current.ids[self.taken..];
+            let count = left.partition_point(|&id| id < end).min(most - piece.ids.len());
+            piece.ids.extend_from_slice(&left[..count]);
+            piece.levels.extend_from_slice(&self.current.levels[self.taken..][..count]);
+            self.taken += count;
+            if count < left.len() {
+                return Ok(piece);
+            }
+            let Some(next) = self.chunks.next() else { return Ok(piece) };
+            self.current = next?;
+            self.taken = 0;
+        }
+    }
+}
