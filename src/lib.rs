@@ -67,6 +67,7 @@ mod query;
 mod random;
 mod runtime;
 mod scan;
+mod skyline;
 mod sort;
 mod store;
 mod subsets;

@@ -2,7 +2,7 @@
 
 use super::sift::sift_in;
 use super::window::{FEW, earlier_dominators};
-use super::{Classes, Ids, Keep, Points, Rule, Sieve, Strip, sift};
+use super::{Classes, Ids, Keep, Points, Rule, Sieve, Strip, Sweep, sift};
 use crate::Result;
 use crate::message::{Message, message, option};
 use crate::runtime::{Context, lock, pieces};
@@ -14,11 +14,17 @@ const SLICE: usize = 2048;
 const LEAST_WAITING: usize = 512;
 /// A slice that mostly passes the sieve is thinned by one in this many of its own rows.
 const THINNING: usize = 32;
+/// An id in a list that grows by doubling.
+const BYTES_PER_TWIN: usize = 16;
+
+type Overflow = Box<dyn Fn(Classes) -> Result<()> + Send + Sync>;
 
 /// Keeps what the rule keeps of all the points offered, in any order.
-pub(crate) struct Collector<'a> {
+pub(crate) struct Collector {
     rule: Rule,
-    context: &'a Context,
+    context: Context,
+    /// Takes the kept points whenever they outgrow the memory. Without it, that is an error.
+    overflow: Option<Overflow>,
     /// Locked for the length of a merge, while other threads go on with the old sieve.
     kept: Mutex<Classes>,
     waiting: Mutex<Waiting>,
@@ -37,18 +43,28 @@ struct Waiting {
     kept_bytes: usize,
 }
 
-impl<'a> Collector<'a> {
-    pub(crate) fn new(dimensions: usize, rule: Rule, context: &'a Context) -> Self {
-        let due = if rule.keep == Keep::Layers(u32::MAX) { usize::MAX / 4 } else { FEW + 1 };
+impl Collector {
+    pub(crate) fn new(dimensions: usize, rule: Rule, context: &Context) -> Self {
+        let due = if rule.keep == Keep::ALL_LAYERS { usize::MAX / 4 } else { FEW + 1 };
         let points = Points::new(dimensions);
         let waiting =
             Waiting { points, ids: Vec::new(), sieve: None, stale: 0, due, kept_bytes: 0 };
         Self {
             rule,
-            context,
+            context: context.clone(),
+            overflow: None,
             kept: Mutex::new(Classes::new(dimensions)),
             waiting: Mutex::new(waiting),
         }
+    }
+
+    /// The same, but handing its points to `overflow` and starting afresh when memory runs out.
+    /// What it keeps in the end is then right only among the points that came after.
+    pub(crate) fn overflowing_to(
+        self,
+        overflow: impl Fn(Classes) -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self { overflow: Some(Box::new(overflow)), ..self }
     }
 
     /// The newest sieve, once there is one.
@@ -64,7 +80,8 @@ impl<'a> Collector<'a> {
         ids: &dyn Fn(u32) -> Result<u64>,
     ) -> Result<Vec<u32>> {
         let total = strips[0].values.len();
-        let (mut passed, mut rows) = (Vec::new(), Vec::new());
+        let mut passed = Vec::new();
+        let mut rows = Vec::new();
         for range in pieces(0..total, SLICE) {
             let slice: Vec<_> = strips.iter().map(|strip| strip.slice(range.clone())).collect();
             let sieve = self.sieve();
@@ -108,10 +125,10 @@ impl<'a> Collector<'a> {
         };
         if enough && rows.len() > total / 2 {
             let ids = vec![Ids::One(0); judges.len()];
-            let best = sift(gather(slice, &judges), ids, self.rule, self.context)?;
+            let best = sift(gather(slice, &judges), ids, self.rule, &self.context)?;
             if best.len() < judges.len() {
                 let few: Vec<_> = slice.iter().map(|strip| strip.slice(0..total / 8)).collect();
-                let sieve = Sieve::new(&best, self.rule, &few, self.context)?;
+                let sieve = Sieve::new(&best, self.rule, &few, &self.context)?;
                 if rows.len() == total {
                     sieve.pass(slice, rows)
                 } else {
@@ -135,7 +152,8 @@ impl<'a> Collector<'a> {
         if passed.as_ref().map(Arc::as_ptr) != waiting.sieve.as_ref().map(Arc::as_ptr) {
             waiting.stale = waiting.ids.len();
         }
-        let (count, due) = (waiting.ids.len(), waiting.due);
+        let count = waiting.ids.len();
+        let due = waiting.due;
         let bytes = waiting.kept_bytes + count * bytes_per_class(points.dimensions());
         drop(waiting);
         let crowded = bytes > self.context.memory;
@@ -159,7 +177,7 @@ impl<'a> Collector<'a> {
         // A large front is not sifted again for a few new points.
         let worthwhile = waiting > kept.len() / 8
             || kept.len() <= 8 * LEAST_WAITING && waiting + sample[0].values.len() > 0;
-        if !worthwhile || self.rule.keep == Keep::Layers(u32::MAX) {
+        if !worthwhile || self.rule.keep == Keep::ALL_LAYERS {
             return Ok(());
         }
         self.merge_into(&mut kept, sample)
@@ -173,13 +191,22 @@ impl<'a> Collector<'a> {
     fn renew(&self, kept: &mut Classes, sample: &[Strip<'_, u64>]) -> Result<()> {
         let dimensions = kept.points.dimensions();
         *kept = self.sift_waiting(std::mem::replace(kept, Classes::new(dimensions)))?;
-        let twins: usize = kept.ids.iter().map(|ids| ids.as_slice().len() - 1).sum();
-        let kept_bytes = kept.len() * bytes_per_class(dimensions) + 8 * twins;
+        let twins = kept.rows() - kept.len();
+        let mut kept_bytes = kept.len() * bytes_per_class(dimensions) + BYTES_PER_TWIN * twins;
         // An eighth is left for new points, or merges would come ever more often.
-        self.context.require_memory(kept_bytes + kept_bytes / 8, "the candidate rows", narrow)?;
-        let sieve = Arc::new(Sieve::new(kept, self.rule, sample, self.context)?);
+        let needed = kept_bytes + kept_bytes / 8;
+        match &self.overflow {
+            Some(overflow) if needed > self.context.memory => {
+                lock(&self.waiting).sieve = None;
+                overflow(std::mem::replace(kept, Classes::new(dimensions)))?;
+                kept_bytes = 0;
+            }
+            _ => self.context.require_memory(needed, "the candidate rows", narrow)?,
+        }
+        let sieve = Arc::new(Sieve::new(kept, self.rule, sample, &self.context)?);
         let mut waiting = lock(&self.waiting);
-        (waiting.sieve, waiting.stale) = (Some(sieve), waiting.ids.len());
+        waiting.sieve = Some(sieve);
+        waiting.stale = waiting.ids.len();
         waiting.due = (2 * kept.len()).max(LEAST_WAITING);
         waiting.kept_bytes = kept_bytes;
         Ok(())
@@ -192,48 +219,44 @@ impl<'a> Collector<'a> {
 
     /// What stays of `kept` and the waiting points together.
     fn sift_waiting(&self, mut kept: Classes) -> Result<Classes> {
-        let (rule, context) = (self.rule, self.context);
-        let (mut points, mut ids, stale, sieve) = {
-            let Waiting { points, ids, stale, sieve, .. } = &mut *lock(&self.waiting);
-            let points = std::mem::replace(points, Points::new(kept.points.dimensions()));
-            (points, std::mem::take(ids), std::mem::take(stale), sieve.clone())
-        };
-        let is_large = kept.len() + ids.len() > FEW && !matches!(rule.keep, Keep::Layers(_));
-        match sieve.filter(|_| is_large) {
-            _ if ids.is_empty() => Ok(kept),
-            None => {
-                points.push(kept.points.keys());
-                ids.append(&mut kept.ids);
-                drop(kept);
-                sift(points, ids, rule, context)
-            }
-            Some(sieve) if rule.limit() > 1 => sift_in(
-                (kept, sieve.finder()),
-                Classes::of(&points, ids),
-                |point| sieve.dominators(point),
-                rule,
-                context,
-            ),
-            // A point that passes the newest sieve has no dominator among the kept ones.
-            Some(sieve) => {
-                let rejected = context.map_ranges(stale, 1024, |range| {
-                    Ok(range.map(|index| sieve.rejects(points.get(index))).collect::<Vec<_>>())
-                })?;
-                let rejected = rejected.concat();
-                let passing = ids
-                    .into_iter()
-                    .enumerate()
-                    .filter(|&(index, _)| rejected.get(index) != Some(&true));
-                let (indices, ids): (Vec<usize>, Vec<Ids>) = passing.unzip();
-                sift_in(
-                    (kept, sieve.finder()),
-                    Classes::of(&points.take(indices), ids),
-                    |_| 0,
-                    rule,
-                    context,
-                )
-            }
+        let rule = self.rule;
+        let context = &self.context;
+        let dimensions = kept.points.dimensions();
+        let mut waiting = lock(&self.waiting);
+        let mut points = std::mem::replace(&mut waiting.points, Points::new(dimensions));
+        let mut ids = std::mem::take(&mut waiting.ids);
+        let stale = std::mem::take(&mut waiting.stale);
+        let sieve = waiting.sieve.clone();
+        drop(waiting);
+        if ids.is_empty() {
+            return Ok(kept);
         }
+
+        // Few points, a sweep and layers all gain nothing from the index of the kept points.
+        let starts_afresh = kept.len() + ids.len() <= FEW
+            || Sweep::for_rule(dimensions, rule).is_some()
+            || matches!(rule.keep, Keep::Layers(_));
+        let Some(sieve) = sieve.filter(|_| !starts_afresh) else {
+            points.push(kept.points.keys());
+            ids.append(&mut kept.ids);
+            drop(kept);
+            return sift(points, ids, rule, context);
+        };
+        if rule.limit() > 1 {
+            let new = Classes::of(&points, ids);
+            let among_kept = |point: &[u64]| sieve.dominators(point);
+            return sift_in(kept, sieve.finder(), new, among_kept, rule, context);
+        }
+        // A point that passes the newest sieve has no dominator among the kept ones.
+        let rejected = context.map_ranges(stale, 1024, |range| {
+            Ok(range.map(|index| sieve.rejects(points.get(index))).collect::<Vec<_>>())
+        })?;
+        let rejected = rejected.concat();
+        let passing =
+            ids.into_iter().enumerate().filter(|&(index, _)| rejected.get(index) != Some(&true));
+        let (indices, ids): (Vec<usize>, Vec<Ids>) = passing.unzip();
+        let new = Classes::of(&points.take(indices), ids);
+        sift_in(kept, sieve.finder(), new, |_| 0, rule, context)
     }
 }
 
@@ -253,91 +276,4 @@ fn bytes_per_class(dimensions: usize) -> usize {
 
 fn gather(strips: &[Strip<'_, u64>], rows: &[u32]) -> Points {
     Points::gather(strips, rows.iter().map(|&row| row as usize))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::dominates;
-    use crate::random::Random;
-
-    /// Each kept row with its level, from the definitions.
-    fn brute_force(points: &Points, rule: Rule) -> Vec<(u64, u32)> {
-        let decisive = rule.decisive.min(points.dimensions());
-        let beats = |a: &[u64], b: &[u64]| match rule.keep {
-            Keep::Unbeaten => a.iter().zip(b).all(|(a, b)| a < b),
-            _ => dominates(a, b) && a[..decisive] != b[..decisive],
-        };
-        let mut order: Vec<usize> = (0..points.len()).collect();
-        order.sort_by_key(|&row| points.get(row));
-        let mut levels = vec![0; points.len()];
-        for (place, &row) in order.iter().enumerate() {
-            let above =
-                order[..place].iter().filter(|&&other| beats(points.get(other), points.get(row)));
-            levels[row] = match rule.keep {
-                Keep::Layers(_) => 1 + above.map(|&other| levels[other]).max().unwrap_or(0),
-                _ => above.take(rule.limit() as usize).count() as u32,
-            };
-        }
-        let most = if let Keep::Layers(last) = rule.keep { last } else { rule.limit() - 1 };
-        (0..).zip(levels).filter(|&(_, level)| level <= most).collect()
-    }
-
-    #[test]
-    fn every_rule_equals_brute_force_on_tied_and_extreme_keys() {
-        let context = Context::default();
-        for seed in 0..120 {
-            let mut random = Random::new(seed);
-            let dimensions = 1 + random.below(9) as usize;
-            let rows = [0, 1, 17, 300, 1300, 2600][random.below(6) as usize];
-            let levels = [2, 5, 40, 100_000][random.below(4) as usize];
-            // Far-apart clusters make different keys share a code.
-            let offsets =
-                [[0, 0], [0, 1 << 62], [0, u64::MAX - levels + 1]][random.below(3) as usize];
-            let mut key = || random.below(levels) + offsets[random.below(2) as usize];
-            let columns: Vec<Vec<u64>> =
-                (0..dimensions).map(|_| (0..rows).map(|_| key()).collect()).collect();
-            let keeps = [
-                Keep::Band(1),
-                Keep::Band(4),
-                Keep::Layers(3),
-                Keep::Layers(u32::MAX),
-                Keep::Unbeaten,
-            ];
-            let mut rule = Rule::new(keeps[seed as usize % 5]);
-            if seed % 10 < 2 {
-                rule.decisive = random.below(dimensions as u64 + 1) as usize;
-            }
-
-            let collector = Collector::new(dimensions, rule, &context);
-            let offer = |range: std::ops::Range<usize>| {
-                let strips =
-                    columns.iter().map(|keys| Strip { values: &keys[range.clone()], flip: 0 });
-                let strips: Vec<_> = strips.collect();
-                collector.offer(&strips, &|row| Ok(range.start as u64 + u64::from(row)))?;
-                collector.merge(&strips)
-            };
-            context.map_ranges(rows, 600, offer).unwrap();
-            let kept = collector.finish().unwrap();
-            let mut found: Vec<(u64, u32)> = (kept.ids.iter().zip(kept.levels))
-                .flat_map(|(ids, level)| ids.as_slice().iter().map(move |&id| (id, level)))
-                .collect();
-            found.sort_unstable();
-            assert_eq!(found, brute_force(&Points::from_columns(&columns), rule), "seed {seed}");
-        }
-    }
-
-    /// Other threads go on offering for a while after one has failed.
-    #[test]
-    fn a_merge_after_a_failed_one_fails_cleanly() {
-        let context = Context::new(&crate::Resources::new().memory(1 << 20));
-        let collector = Collector::new(2, Rule::new(Keep::Band(1)), &context);
-        let offer = |batch: u64| {
-            let keys = Vec::from_iter(batch * 2000..(batch + 1) * 2000);
-            let strips = [0, u64::MAX].map(|flip| Strip { values: &keys[..], flip });
-            collector.offer(&strips, &|row| Ok(keys[row as usize])).map_err(|error| error.kind())
-        };
-        let failures: Vec<_> = (0..20).filter_map(|batch| offer(batch).err()).take(2).collect();
-        assert_eq!(failures, [crate::ErrorKind::Limit; 2]);
-    }
 }

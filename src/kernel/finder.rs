@@ -1,39 +1,48 @@
 //! Finding a point's dominators, through whichever of the tree and the bitmaps suits the points.
 
 use super::bitmaps::Bitmaps;
-use super::{Index, Points};
+use super::tally::Tally;
+use super::{Index, Points, Rule};
 use crate::Result;
 use crate::runtime::Context;
 use std::ops::ControlFlow;
 
 /// With fewer dimensions, the tree splits on each often enough to be the quicker.
 const BITMAP_DIMENSIONS: usize = 6;
+/// Past this many, dominators are counted by whole subtrees rather than found one at a time.
+const MOST_VISITED: u32 = 128;
 
 /// Some points, each in a slot. Neighbouring slots are best searched for one after the other.
 pub(super) enum Finder {
-    Tree(Index),
+    Tree(Index, Option<Tally>),
     Bitmaps(Bitmaps),
 }
 
 impl Finder {
-    /// `partition` is as in a [`Rule`](super::Rule). Only the tree can keep parts apart.
+    /// A finder of the dominators that a rule counts. Each point has a weight.
     pub(super) fn new(
         points: &Points,
-        partition: Option<usize>,
+        weights: &[u32],
+        rule: Rule,
         context: &Context,
     ) -> Result<Self> {
-        if partition.is_none() && points.dimensions() >= BITMAP_DIMENSIONS && points.len() > 0 {
+        let counts_many = rule.limit() > MOST_VISITED && rule.is_plain(points.dimensions());
+        // Only the tree can keep parts apart.
+        let needs_tree = counts_many || rule.partition.is_some() || points.len() == 0;
+        if !needs_tree && points.dimensions() >= BITMAP_DIMENSIONS {
             let bitmaps = Bitmaps::new(points, context)?;
             if bitmaps.are_sharp() {
                 return Ok(Self::Bitmaps(bitmaps));
             }
         }
-        Index::new(points, partition, context).map(Self::Tree)
+        let index = Index::new(points, rule.partition, context)?;
+        let tally = counts_many.then(|| Tally::new(&index, weights));
+        Ok(Self::Tree(index, tally))
     }
 
     pub(super) fn len(&self) -> usize {
         match self {
-            Self::Tree(index) => index.len(),
+            Self::Tree(index, _) => index.len(),
             Self::Bitmaps(bitmaps) => bitmaps.points().len(),
         }
     }
@@ -41,7 +50,7 @@ impl Finder {
     #[inline(always)]
     pub(super) fn point(&self, slot: usize) -> &[u64] {
         match self {
-            Self::Tree(index) => index.point(slot),
+            Self::Tree(index, _) => index.point(slot),
             Self::Bitmaps(bitmaps) => bitmaps.points().get(slot),
         }
     }
@@ -50,7 +59,7 @@ impl Finder {
     #[inline(always)]
     pub(super) fn original(&self, slot: usize) -> usize {
         match self {
-            Self::Tree(index) => index.original(slot),
+            Self::Tree(index, _) => index.original(slot),
             Self::Bitmaps(bitmaps) => bitmaps.original(slot),
         }
     }
@@ -59,7 +68,7 @@ impl Finder {
     #[inline(always)]
     pub(super) fn reaches_below(&self, dimension: usize, key: u64) -> bool {
         match self {
-            Self::Tree(index) => index.reaches_below(dimension, key),
+            Self::Tree(index, _) => index.reaches_below(dimension, key),
             Self::Bitmaps(bitmaps) => bitmaps.reaches_below(dimension, key),
         }
     }
@@ -72,7 +81,7 @@ impl Finder {
         mut visit: impl FnMut(usize, bool) -> ControlFlow<()>,
     ) -> bool {
         match self {
-            Self::Tree(index) => index.search(bound, visit),
+            Self::Tree(index, _) => index.search(bound, visit),
             Self::Bitmaps(bitmaps) => bitmaps.below(bound, |slot| visit(slot, false)),
         }
     }

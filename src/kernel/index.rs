@@ -5,61 +5,17 @@
 //! Nodes hold 31-bit codes that keep the keys' order; a hit is then checked on the keys.
 
 use super::Points;
+use super::scale::{Scale, UNUSED};
 use super::simd::{self, Kernel, Lane, Simd};
 use crate::Result;
 use crate::runtime::Context;
-
 use std::ops::ControlFlow;
 
 pub(super) const FAN_OUT: usize = 16;
 /// Enough levels for 2^32 points.
 const MAX_LEVELS: usize = 8;
-/// The code of an unused entry, which is above every bound.
-const UNUSED: i32 = i32::MAX;
 /// Fewer points than this are not worth a thread.
 const PARALLEL: usize = 4096;
-
-/// Maps one dimension's keys to codes.
-#[derive(Clone, Copy)]
-struct Scale {
-    least: u64,
-    shift: u32,
-}
-
-impl Scale {
-    /// A scale for each dimension.
-    fn fit(points: &Points) -> Vec<Self> {
-        let mut extents = vec![(u64::MAX, 0); points.dimensions()];
-        for point in points.iter() {
-            for ((low, high), &key) in extents.iter_mut().zip(point) {
-                // The worst key stands for a missing value, and would squeeze the rest into one code.
-                (*low, *high) = (key.min(*low), key.wrapping_add(1).max(*high));
-            }
-        }
-        let scale = |(least, end): (u64, u64)| Self {
-            least,
-            shift: 33u32.saturating_sub(end.saturating_sub(least).leading_zeros()),
-        };
-        extents.into_iter().map(scale).collect()
-    }
-
-    /// Each dimension's scale, and the points' codes on it.
-    fn encode(points: &Points) -> (Vec<Self>, Vec<Vec<i32>>) {
-        let (scales, mut codes) =
-            (Self::fit(points), vec![vec![0; points.len()]; points.dimensions()]);
-        for (index, point) in points.iter().enumerate() {
-            for ((codes, scale), &key) in codes.iter_mut().zip(&scales).zip(point) {
-                codes[index] = scale.code(key);
-            }
-        }
-        (scales, codes)
-    }
-
-    #[inline(always)]
-    fn code(self, key: u64) -> i32 {
-        (key.saturating_sub(self.least) >> self.shift).min(UNUSED as u64 - 1) as i32
-    }
-}
 
 pub(crate) struct Index {
     /// The points in tree order. A point's place here is its slot.
@@ -133,6 +89,15 @@ impl Index {
         self.levels.len()
     }
 
+    /// The best corners of a level's entries: a lane per dimension for each node.
+    pub(super) fn corners(&self, level: usize) -> &[Lane] {
+        &self.levels[level]
+    }
+
+    pub(super) fn scales(&self) -> &[Scale] {
+        &self.scales
+    }
+
     /// Whether some point might be below `key` in a dimension.
     pub(super) fn reaches_below(&self, dimension: usize, key: u64) -> bool {
         self.scales[dimension].least < key
@@ -185,7 +150,11 @@ impl Index {
 }
 
 /// Lays out `entries` codes in each dimension as nodes. There is always at least one node.
-fn pack(entries: usize, dimensions: usize, code: impl Fn(usize, usize) -> i32) -> Vec<Lane> {
+pub(super) fn pack(
+    entries: usize,
+    dimensions: usize,
+    code: impl Fn(usize, usize) -> i32,
+) -> Vec<Lane> {
     let mut lanes = vec![Lane([UNUSED; FAN_OUT]); entries.div_ceil(FAN_OUT).max(1) * dimensions];
     for (first, node) in (0..entries).step_by(FAN_OUT).zip(lanes.chunks_mut(dimensions)) {
         for (dimension, lane) in node.iter_mut().enumerate() {
@@ -278,12 +247,14 @@ impl<G: Guide> Kernel for Walk<'_, G> {
         let (mut level, mut node) = (top, 0);
         loop {
             let lanes = &index.levels[level][node * dimensions..][..dimensions];
+            count_comparison();
             waiting[level] = guide.open(simd, level, node, lanes);
             while let Some(entry) = pop::<G>(&mut waiting[1]) {
                 let leaf = node * FAN_OUT + entry;
                 if !guide.still_wants(1, leaf) {
                     continue;
                 }
+                count_comparison();
                 let mut hits =
                     guide.open(simd, 0, leaf, &leaves[leaf * dimensions..][..dimensions]);
                 while let Some(hit) = pop::<G>(&mut hits) {
@@ -309,7 +280,20 @@ impl<G: Guide> Kernel for Walk<'_, G> {
 /// Whether `point` is at most `bound` everywhere, without a branch per dimension.
 #[inline(always)]
 pub(super) fn within(point: &[u64], bound: &[u64]) -> bool {
+    count_comparison();
     point.iter().zip(bound).fold(true, |within, (key, most)| within & (key <= most))
+}
+
+#[cfg(test)]
+thread_local! {
+    /// How many nodes and points this thread has compared with a bound.
+    pub(super) static COMPARISONS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
+}
+
+#[inline(always)]
+fn count_comparison() {
+    #[cfg(test)]
+    COMPARISONS.set(COMPARISONS.get() + 1);
 }
 
 /// Lends some zeroed elements, from the stack if they are few.

@@ -34,6 +34,10 @@ impl Points {
         Self::from_keys(dimensions, Vec::new())
     }
 
+    pub(crate) fn with_capacity(dimensions: usize, points: usize) -> Self {
+        Self::from_keys(dimensions, Vec::with_capacity(points * dimensions))
+    }
+
     pub(crate) fn from_keys(dimensions: usize, keys: Vec<u64>) -> Self {
         debug_assert!(dimensions > 0 && keys.len().is_multiple_of(dimensions));
         Self { dimensions, keys }
@@ -91,8 +95,7 @@ impl Points {
     /// The given points, in the given order.
     pub(crate) fn take(&self, indices: impl IntoIterator<Item = usize>) -> Self {
         let indices = indices.into_iter();
-        let keys = Vec::with_capacity(indices.size_hint().0 * self.dimensions);
-        let mut taken = Self::from_keys(self.dimensions, keys);
+        let mut taken = Self::with_capacity(self.dimensions, indices.size_hint().0);
         indices.for_each(|index| taken.push(self.get(index)));
         taken
     }

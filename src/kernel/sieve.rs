@@ -1,7 +1,7 @@
 //! A frozen set of kept points that rules out new ones.
 
 use super::finder::Finder;
-use super::{Classes, Ids, Keep, MAX_DIMENSIONS, Pivots, Points, Rule, Strip};
+use super::{Classes, Keep, MAX_DIMENSIONS, Pivots, Points, Rule, Strip};
 use crate::Result;
 use crate::runtime::Context;
 
@@ -33,7 +33,7 @@ impl Sieve {
         sample: &[Strip<'_, u64>],
         context: &Context,
     ) -> Result<Self> {
-        let weights: Vec<u32> = kept.ids.iter().map(Ids::weight).collect();
+        let weights = kept.weights();
         // Whatever a guard dominates is out: it has the guard's dominators and the guard itself.
         let guards = kept.points.take((0..kept.len()).filter(|&class| match rule.keep {
             Keep::Band(band) => kept.levels[class].saturating_add(weights[class]) >= band,
@@ -41,7 +41,7 @@ impl Sieve {
             Keep::Unbeaten => true,
         }));
         let judges = if let Keep::Layers(_) = rule.keep { &guards } else { &kept.points };
-        let finder = Finder::new(judges, rule.partition, context)?;
+        let finder = Finder::new(judges, &weights, rule, context)?;
         let rows = sample[0].values.len().min(SAMPLE);
         let sample: Vec<_> = sample.iter().map(|strip| strip.slice(0..rows)).collect();
         let pivots = Pivots::choose(corners(&guards, rule, &sample).keys(), &sample);

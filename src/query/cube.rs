@@ -42,7 +42,8 @@ impl Candidates {
         spec.criteria.sort_by_key(|criterion| criterion.column);
         let (classes, scanned) = access.candidates(&spec, Rule::new(Keep::Unbeaten))?;
         let (ids, of_class) = classes.members();
-        let known = |column| access.recall(&spec, column, &classes.points, &of_class);
+        let points = || of_class.iter().map(|&class| classes.points.get(class as usize));
+        let known = |column| access.column_from_keys(&spec, column, points());
         let values = Rows::fetch_unless(access, ids, &spec.criterion_columns(), known)?;
         let names = spec
             .criteria

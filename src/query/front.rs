@@ -4,15 +4,14 @@
 //! asked for a chunk of rows at a time, and files are read once more, in order.
 
 use super::answer::Meter;
-use super::members::{Chunk, Members};
 use super::tabular::{AnswerBatch, AnswerTable, Cells, Header, Values, VisitBatch, row_cells};
 use super::{Query, Rows};
 use crate::runtime::pieces;
 use crate::scan::{Access, Data, Spec};
+use crate::skyline::{Chunk, Members};
 use crate::subsets::Flow;
 use crate::value::{Batch, Column};
 use crate::{ColumnType, Error, Field, Result};
-use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The most lines in one batch.
@@ -184,16 +183,16 @@ pub(super) fn list_rows(
 }
 
 /// Reads members from first to last, in pieces of any length.
-struct Unread<'a> {
-    chunks: Box<dyn Iterator<Item = Result<Cow<'a, Chunk>>> + Send + 'a>,
-    current: Cow<'a, Chunk>,
+struct Unread {
+    chunks: Box<dyn Iterator<Item = Result<Arc<Chunk>>> + Send>,
+    current: Arc<Chunk>,
     /// How many members of the current chunk have been taken.
     taken: usize,
 }
 
-impl<'a> Unread<'a> {
-    fn new(members: &'a Members) -> Self {
-        Self { chunks: Box::new(members.chunks()), current: Cow::default(), taken: 0 }
+impl Unread {
+    fn new(members: &Members) -> Self {
+        Self { chunks: Box::new(members.chunks()), current: Arc::default(), taken: 0 }
     }
 
     /// The next members: at most `most`, and only those with ids below `end`.

@@ -7,7 +7,6 @@ mod cube;
 mod front;
 mod groups;
 mod listing;
-mod members;
 mod options;
 #[cfg(feature = "bindings")]
 pub(crate) mod parts;

@@ -2,15 +2,15 @@
 
 use super::answer::Meter;
 use super::front::{Front, Level};
-use super::members::Members;
 use super::resolve::positive;
 use super::{Ingest, Query, Store, Table};
 use crate::baselines::skyline::{Method, Run};
-use crate::kernel::{Classes, Ids, Keep, Rule};
+use crate::kernel::{Classes, Ids, Keep};
 use crate::message::{message, option};
 use crate::options::Command;
 use crate::runtime::Context;
 use crate::scan::{Access, Data, Partition, Route, Scanned, Spec};
+use crate::skyline::{self, Chunk, Found, Members, Wanted};
 use crate::store::Snapshot;
 use crate::value::Schema;
 use crate::{Error, Result};
@@ -34,8 +34,11 @@ impl Table {
     pub(super) fn front(&self, query: &Query) -> Result<Front> {
         query.check_options(Command::Skyline)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
-        let (schema, context) = (self.data.schema(), self.context());
-        let ((spec, rule), selection) = (pruning(query, &schema)?, query.selection(&schema)?);
+        let schema = self.data.schema();
+        let context = self.context();
+        let wanted = wanted(query)?;
+        let spec = spec(query, &schema)?;
+        let selection = query.selection(&schema)?;
         let mut meter = Meter::start(name, &context);
         let data = match (algorithm, &*self.data) {
             (Algorithm::Presorted, Data::Stream(_)) => Arc::new(self.presort(&spec, &context)?),
@@ -46,23 +49,19 @@ impl Table {
             _ => Route::Shortest,
         };
         let access = Access::new(&data, &context).by_route(route);
+        let (found, scanned) = match algorithm {
+            Algorithm::Published(method) => published(&access, &spec, method, wanted)?,
+            Algorithm::Auto | Algorithm::Presorted => skyline::find(&access, &spec, wanted)?,
+        };
+        let Found { members, points } = found;
+        meter.end_phase1(scanned, members.len() as usize);
         let mut known = Vec::new();
-        let members = if let Algorithm::Published(method) = algorithm {
-            let (ids, levels, scanned) =
-                published(&access, &spec, method, rule.keep, query.skyline.distinct)?;
-            meter.end_phase1(scanned, ids.len());
-            Members::new(ids, levels)
-        } else {
-            let (mut classes, scanned) = access.candidates(&spec, rule)?;
-            let (ids, of_class) = members(&mut classes, query.skyline.distinct);
-            meter.end_phase1(scanned, ids.len());
+        if let Some(points) = points {
             for &column in &selection {
-                let values = access.recall(&spec, column, &classes.points, &of_class);
+                let values = access.column_from_keys(&spec, column, points.iter());
                 known.extend(values.map(|values| (column, values)));
             }
-            let levels = of_class.iter().map(|&class| classes.levels[class as usize]).collect();
-            Members::new(ids, levels)
-        };
+        }
         drop(access);
         Ok(Front { data, spec, selection, members, known, level: Level::of(query), meter })
     }
@@ -89,58 +88,53 @@ impl Table {
     }
 }
 
-/// The scan for a skyline, and which rows it keeps.
-pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, Rule)> {
+/// Which rows a skyline query wants.
+fn wanted(query: &Query) -> Result<Wanted> {
     let keep = match (query.skyline.band, query.skyline.layers) {
         (Some(_), Some(_)) => {
-            return Err(Error::usage(message![
-                "choose either ",
-                option("band"),
-                " or ",
-                option("layers")
-            ]));
+            let choices = message![option("band"), " or ", option("layers")];
+            return Err(Error::usage(message!["choose either ", choices]));
         }
         (_, Some(layers)) => Keep::Layers(positive(layers, option("layers"))?),
         (band, _) => Keep::Band(positive(band.unwrap_or(1), option("band"))?),
     };
+    Ok(Wanted { keep, distinct: query.skyline.distinct })
+}
+
+/// The scan for a skyline query.
+fn spec(query: &Query, schema: &Schema) -> Result<Spec> {
     let mut spec = query.spec(schema)?;
     if !query.skyline.by.is_empty() {
         spec.partition = Partition::By(schema.find_all(&query.skyline.by)?);
     }
-    let twins = if query.skyline.distinct { query.skyline.band.unwrap_or(1) } else { usize::MAX };
-    Ok((spec, Rule { twins, ..Rule::new(keep) }))
+    Ok(spec)
 }
 
-/// The ids, ascending, and the class of each.
-fn members(classes: &mut Classes, distinct: bool) -> (Vec<u64>, Vec<u32>) {
-    if distinct {
-        classes.ids.iter_mut().for_each(|ids| {
-            *ids = Ids::One(ids.as_slice().iter().fold(u64::MAX, |a, &b| a.min(b)))
-        });
-    }
-    classes.members()
+/// The scan for a skyline, and which rows it keeps.
+#[cfg(feature = "bindings")]
+pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, crate::kernel::Rule)> {
+    let rule = wanted(query)?.rule();
+    Ok((spec(query, schema)?, rule))
 }
 
+/// As [`skyline::find`], by a published algorithm.
 fn published(
     access: &Access<'_>,
     spec: &Spec,
     method: Method,
-    keep: Keep,
-    distinct: bool,
-) -> Result<(Vec<u64>, Vec<u32>, Scanned)> {
-    let (run, scanned) =
-        access.scan(spec, |dimensions| Run::new(method, dimensions, keep, access.context))?;
+    wanted: Wanted,
+) -> Result<(Found, Scanned)> {
+    let start = |dimensions| Run::new(method, dimensions, wanted.keep, access.context);
+    let (run, scanned) = access.scan(spec, start)?;
     access.note_skipped(scanned);
-    let (ids, levels): (Vec<u64>, Vec<u32>) = run.finish()?.into_iter().unzip();
-    if !distinct {
-        return Ok((ids, levels, scanned));
+    let (mut ids, mut levels): (Vec<u64>, Vec<u32>) = run.finish()?.into_iter().unzip();
+    if wanted.distinct {
+        let (points, _) = access.points(spec, &ids)?;
+        let mut classes = Classes::of(&points, (0..ids.len() as u64).map(Ids::One).collect());
+        classes.keep_first_ids();
+        let (firsts, _) = classes.members();
+        ids = firsts.iter().map(|&index| ids[index as usize]).collect();
+        levels = firsts.iter().map(|&index| levels[index as usize]).collect();
     }
-    let mut classes =
-        Classes::of(&access.points(spec, &ids)?.0, (0..ids.len() as u64).map(Ids::One).collect());
-    let (ids, levels) = members(&mut classes, true)
-        .0
-        .into_iter()
-        .map(|row| (ids[row as usize], levels[row as usize]))
-        .unzip();
-    Ok((ids, levels, scanned))
+    Ok((Found { members: Members::from(Chunk { ids, levels }), points: None }, scanned))
 }

@@ -6,6 +6,7 @@ use crate::message::{Message, Notice, NoticeKind, message, option};
 use crate::{Error, ErrorKind, Result, units};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock, Mutex};
+use std::time::{Duration, Instant};
 
 const DEFAULT_MEMORY: u64 = 1 << 30;
 /// Below this, fixed buffers would take more than the budget.
@@ -23,6 +24,8 @@ pub(crate) struct Context {
     pub files: Files,
     resources: Resources,
     notices: Arc<Mutex<Vec<Notice>>>,
+    /// When the work is to end as though it were cancelled.
+    deadline: Option<Instant>,
 }
 
 impl Default for Context {
@@ -40,6 +43,7 @@ impl Context {
             files: Files::new(temp_dir, resources.watcher.clone()),
             resources: resources.clone(),
             notices: Arc::default(),
+            deadline: None,
         }
     }
 
@@ -57,11 +61,29 @@ impl Context {
         Self { threads: self.threads / tasks, memory: self.memory / tasks, ..self.clone() }
     }
 
+    /// The context of a task that may use so many bytes.
+    pub(crate) fn with_memory(&self, memory: usize) -> Self {
+        Self { memory, ..self.clone() }
+    }
+
     /// Fails if the caller has cancelled. Long loops call this every few milliseconds.
     pub(crate) fn check(&self) -> Result<()> {
-        match &self.resources.cancel {
-            Some(flag) if flag.load(Relaxed) => Err(Error::new(ErrorKind::Cancelled, "cancelled")),
-            _ => Ok(()),
+        let is_cancelled = self.resources.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed));
+        if is_cancelled || self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            return Err(Error::new(ErrorKind::Cancelled, "cancelled"));
+        }
+        Ok(())
+    }
+
+    /// Runs work that is worth only so much time. It gives nothing if that was not enough.
+    pub(crate) fn within<T>(
+        &self,
+        patience: Duration,
+        work: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        match work(&Self { deadline: Some(Instant::now() + patience), ..self.clone() }) {
+            Err(error) if error.kind() == ErrorKind::Cancelled => self.check().map(|()| None),
+            result => result.map(Some),
         }
     }
 

@@ -36,6 +36,15 @@ pub(crate) struct Scanned {
     pub skipped_more: bool,
 }
 
+/// How ids tell their rows' numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct RowNumbers {
+    /// A row's number is its id less this many low bits.
+    pub shift: u32,
+    /// The number of the table's last row.
+    pub last: u64,
+}
+
 enum Way<'a> {
     /// A row's id is its number.
     Stream(&'a dyn Source),
@@ -64,8 +73,18 @@ impl<'a> Access<'a> {
         Self { route, ..self }
     }
 
-    pub(super) fn is_store(&self) -> bool {
+    pub(crate) fn is_store(&self) -> bool {
         matches!(self.way, Way::Store(_))
+    }
+
+    /// Whether this is a store whose codes tell apart the parts that some columns make.
+    pub(crate) fn has_few_parts(&self, columns: &[usize]) -> Result<bool> {
+        let Way::Store(reader) = &self.way else { return Ok(false) };
+        reader.segments.first().map_or(Ok(false), |base| stored::has_few_parts(base, columns))
+    }
+
+    pub(crate) fn row_numbers(&self, rows: u64) -> RowNumbers {
+        RowNumbers { shift: if self.is_store() { 32 } else { 0 }, last: rows }
     }
 
     /// The rows of a store that pass a spec's conditions. Files give 0.
@@ -118,16 +137,17 @@ impl<'a> Access<'a> {
             let rule = Rule { partition: is_partitioned.then(|| dimensions - 2), ..rule };
             Ok(Collector::new(dimensions, rule, self.context))
         })?;
-        self.note_skipped(scanned);
         let kept = collector.finish()?;
-        if kept.len() == 0
-            && scanned.total > 0
-            && scanned.skipped == 0
-            && !spec.conditions.is_empty()
-        {
+        self.note_left_out(spec, scanned, kept.len() as u64);
+        Ok((kept, scanned))
+    }
+
+    /// Tells the user of rows that were skipped, or that the conditions let no row through.
+    pub(crate) fn note_left_out(&self, spec: &Spec, scanned: Scanned, kept: u64) {
+        self.note_skipped(scanned);
+        if kept == 0 && scanned.total > 0 && scanned.skipped == 0 && !spec.conditions.is_empty() {
             self.context.notice_of(NoticeKind::NoRowPasses, "no row passes the conditions");
         }
-        Ok((kept, scanned))
     }
 
     pub(crate) fn note_skipped(&self, scanned: Scanned) {
@@ -186,18 +206,17 @@ impl<'a> Access<'a> {
 
     /// A criterion's values, rebuilt from some of a scan's points. `None` if the column is no criterion,
     /// or has an order, or if missing values count as the worst.
-    pub(crate) fn recall(
+    pub(crate) fn column_from_keys<'p>(
         &self,
         spec: &Spec,
         column: usize,
-        points: &Points,
-        chosen: &[u32],
+        points: impl Iterator<Item = &'p [u64]>,
     ) -> Option<Column> {
         let is_plain = spec.missing != Missing::Worst && spec.levels(column).is_none();
         let dimension =
             spec.criteria.iter().position(|criterion| is_plain && criterion.column == column)?;
         let flip = spec.criteria[dimension].flip();
-        let keys = chosen.iter().map(|&point| points.get(point as usize)[dimension] ^ flip);
+        let keys = points.map(|point| point[dimension] ^ flip);
         Some(Column::from_keys(self.schema().fields[column].kind, keys.collect(), Vec::new()))
     }
 

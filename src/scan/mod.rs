@@ -8,15 +8,17 @@ mod access;
 mod dominators;
 mod numbering;
 mod ordered;
+mod parts;
 mod plan;
 mod sinks;
 mod spec;
 mod stored;
 mod streaming;
 
-pub(crate) use access::{Access, Data, Scanned};
+pub(crate) use access::{Access, Data, RowNumbers, Scanned};
 pub(crate) use dominators::Dominators;
 pub(crate) use numbering::{Places, ranks};
+pub(crate) use parts::PART_WORDS;
 pub(crate) use sinks::{IdOf, Sink, Within};
 pub use spec::Missing;
 pub(crate) use spec::{Criterion, Partition, Spec};

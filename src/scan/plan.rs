@@ -2,9 +2,11 @@
 //!
 //! A point has a key per criterion. Under `Missing::Worst` a missing value gets the worst key, which
 //! an integer can have too, so a further dimension tells those two apart. A partition adds a part's
-//! number and its inverse, so that rows in different parts never dominate each other.
+//! number and its inverse, so that rows in different parts never dominate each other; or, for a
+//! sink that keeps parts apart itself, the two words of the part's key.
 
-use super::numbering::{Numbering, Places};
+use super::numbering::Places;
+use super::parts::{Numbering, PartKeys};
 use super::{Criterion, Missing, Partition, Sink, Spec};
 use crate::filter::{Condition, Predicate};
 use crate::kernel::{Points, Sieve, Strip};
@@ -50,6 +52,7 @@ impl Axis {
 enum Parts {
     Whole,
     By(Numbering),
+    Keyed,
     Named(Places),
 }
 
@@ -143,6 +146,7 @@ impl<'a> Plan<'a> {
         let parts = match &spec.partition {
             Partition::Whole => Parts::Whole,
             Partition::By(_) => Parts::By(Numbering::default()),
+            Partition::Keyed(_) => Parts::Keyed,
             Partition::Named(_, names) => Parts::Named(Places::new(names)),
         };
         let partition_slots = spec.partition.columns().iter().map(|&column| slot(column)).collect();
@@ -177,6 +181,7 @@ impl<'a> Plan<'a> {
         match &self.parts {
             Parts::Whole => Some(0),
             Parts::By(numbering) => numbering.find(columns, row),
+            Parts::Keyed => None,
             Parts::Named(places) => places.of(columns[0].value(row)),
         }
     }
@@ -186,6 +191,7 @@ impl<'a> Plan<'a> {
         match &self.parts {
             Parts::Whole => 1,
             Parts::By(numbering) => numbering.len(),
+            Parts::Keyed => 0,
             Parts::Named(places) => places.highest() + 1,
         }
     }
@@ -333,6 +339,13 @@ impl<'a> Plan<'a> {
             self.partition_slots.iter().map(|&slot| &columns[slot]).collect();
         let parts: Option<Vec<u64>> = match &self.parts {
             Parts::Whole => None,
+            Parts::Keyed => {
+                let mut part_keys = PartKeys::new(&partition);
+                let pairs = each().map(|row| <(u64, u64)>::from(part_keys.of(row)));
+                let (first, second): (Vec<u64>, Vec<u64>) = pairs.unzip();
+                keys.extend([(first.into(), 0), (second.into(), 0)]);
+                None
+            }
             Parts::By(numbering) => Some(numbering.number(&partition, each())),
             Parts::Named(_) => {
                 Some(each().filter_map(|row| self.known_part(&partition, row)).collect())

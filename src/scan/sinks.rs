@@ -26,7 +26,7 @@ pub(crate) trait Sink: Sync {
     }
 }
 
-impl Sink for Collector<'_> {
+impl Sink for Collector {
     fn offer(&self, strips: &[Strip<'_, u64>], ids: &IdOf<'_>) -> Result<Vec<u32>> {
         self.offer(strips, ids)
     }

@@ -35,6 +35,8 @@ pub(crate) enum Partition {
     Whole,
     /// A part for each combination of values of these columns.
     By(Vec<usize>),
+    /// The same parts, for a sink that tells them apart by their keys and has no sieve.
+    Keyed(Vec<usize>),
     /// A part for each of these values of a column. Other rows are left out.
     Named(usize, Vec<String>),
 }
@@ -77,7 +79,7 @@ impl Partition {
     pub(crate) fn columns(&self) -> &[usize] {
         match self {
             Self::Whole => &[],
-            Self::By(columns) => columns,
+            Self::By(columns) | Self::Keyed(columns) => columns,
             Self::Named(column, _) => std::slice::from_ref(column),
         }
     }

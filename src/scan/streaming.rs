@@ -21,7 +21,7 @@ pub(super) fn scan(
     // Rows that are dominated must still be seen if they could be an error, or a part of their own.
     let may_pass_over = plan.spec.missing != Missing::Error
         && plan.axes.iter().all(|axis| axis.levels.is_none())
-        && !matches!(plan.spec.partition, Partition::By(_));
+        && !matches!(plan.spec.partition, Partition::By(_) | Partition::Keyed(_));
     let may_matter = |extents: &[Option<Extent>]| {
         let known = |slot: usize| extents[slot];
         if !plan.may_match(&known) {

@@ -114,12 +114,26 @@ impl Sorted {
         Ok((!self.output.is_empty()).then_some(&self.output))
     }
 
+    /// As [`Self::next_block`], giving the block away. It is empty at the end.
+    pub(crate) fn take_block(&mut self) -> Result<Vec<u64>> {
+        self.next_block()?;
+        Ok(std::mem::take(&mut self.output))
+    }
+
+    /// Whether the records come from several runs, and so take work to hand out.
+    pub(crate) fn is_merged(&self) -> bool {
+        self.cursors.len() > 1
+    }
+
     fn merge_block(&mut self) -> Result<()> {
+        self.output.reserve(self.block_words);
         let mut winner = self.tree[0];
         while self.output.len() < self.block_words {
             let cursor = &mut self.cursors[winner.run];
+            // Records of the commonest widths are copied without a call.
             match cursor.block.get(cursor.at..cursor.at + self.width) {
                 Some(&[word]) => self.output.push(word),
+                Some(&[a, b, c]) => self.output.extend_from_slice(&[a, b, c]),
                 Some(record) => self.output.extend_from_slice(record),
                 None => break,
             }

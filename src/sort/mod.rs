@@ -6,12 +6,14 @@
 //! share one temporary file, and an input that fits in the buffer never touches the disk.
 
 mod merge;
+mod radix;
 
 pub(crate) use merge::Sorted;
+pub(crate) use radix::sort_records;
 
 use crate::Result;
 use crate::files::TempFile;
-use crate::runtime::Context;
+use crate::runtime::{Context, pieces};
 use merge::Run;
 use std::ops::Range;
 use std::sync::Arc;
@@ -35,8 +37,8 @@ pub(crate) struct Sorter {
 impl Sorter {
     /// A sorter of records of `width` words that stays within the context's memory.
     pub(crate) fn new(width: usize, context: &Context) -> Self {
-        // Single words are sorted in place; wider records through an index and a copy.
-        let bytes_per_record = if width == 1 { 8 } else { 16 * width + 16 };
+        // Single words are sorted in place; wider records through a copy.
+        let bytes_per_record = if width == 1 { 8 } else { 16 * width };
         let capacity = (context.memory / 8 * 7 / bytes_per_record).max(2) * width;
         Self {
             context: context.clone(),
@@ -60,13 +62,18 @@ impl Sorter {
         Ok(())
     }
 
+    /// Whether some records have gone to disk.
+    pub(crate) fn has_spilled(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// Sorts the buffer in shares, and returns the words in a share.
     fn sort_shares(&mut self) -> Result<usize> {
         let records = self.buffer.len() / self.width;
         let share =
             records.div_ceil(self.context.threads).max(PARALLEL.div_ceil(self.width)) * self.width;
         self.context.map_each(self.buffer.chunks_mut(share), |records| {
-            sort_records(records, self.width);
+            sort_records(records, self.width, self.width);
             Ok(())
         })?;
         Ok(share)
@@ -88,14 +95,7 @@ impl Sorter {
 
     /// The records in order.
     pub(crate) fn finish(mut self) -> Result<Sorted> {
-        let Some(mut file) = self.file.clone() else {
-            let share = self.sort_shares()?;
-            let words = Arc::new(self.buffer);
-            let starts = (0..words.len()).step_by(share);
-            let runs = starts
-                .map(|start| Run::Memory(words.clone(), start..words.len().min(start + share)));
-            return Sorted::new(runs.collect(), self.width);
-        };
+        let Some(mut file) = self.file.clone() else { return self.finish_in_memory() };
         self.spill()?;
         let Self { context, width, mut runs, .. } = { self };
         let fan_in = (context.memory / (2 * READ)).clamp(2, MAX_FAN_IN);
@@ -120,21 +120,18 @@ impl Sorter {
         }
         merge(&file, &runs)
     }
-}
 
-fn sort_records(words: &mut [u64], width: usize) {
-    if width == 1 {
-        return words.sort_unstable();
+    fn finish_in_memory(mut self) -> Result<Sorted> {
+        let run_words = if self.width == 1 {
+            self.sort_shares()?
+        } else {
+            radix::sort_in_parallel(&mut self.buffer, self.width, &self.context)?;
+            self.buffer.len().max(1)
+        };
+        let words = Arc::new(self.buffer);
+        let runs = pieces(0..words.len(), run_words).map(|run| Run::Memory(words.clone(), run));
+        Sorted::new(runs.collect(), self.width)
     }
-    let record = |index: usize| &words[index * width..][..width];
-    let mut order: Vec<(u64, usize)> = words.iter().step_by(width).copied().zip(0..).collect();
-    order.sort_unstable_by_key(|&(first, _)| first);
-    for tied in order.chunk_by_mut(|a, b| a.0 == b.0) {
-        tied.sort_unstable_by_key(|&(_, index)| record(index));
-    }
-    let mut sorted = Vec::with_capacity(words.len());
-    order.iter().for_each(|&(_, index)| sorted.extend_from_slice(record(index)));
-    words.copy_from_slice(&sorted);
 }
 
 #[cfg(test)]

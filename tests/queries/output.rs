@@ -65,20 +65,39 @@ fn stats_end_standard_error_as_json() {
     );
 }
 
+/// The sets of vector instructions that this processor has. There is always one to compare.
+#[cfg(target_arch = "x86_64")]
+fn vector_sets() -> Vec<&'static str> {
+    assert!(is_x86_feature_detected!("avx2"), "this processor has no vector set to compare");
+    let has_avx512 = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
+    if has_avx512 { vec!["avx2", "avx512"] } else { vec!["avx2"] }
+}
+
 #[test]
+#[cfg(target_arch = "x86_64")]
 fn every_instruction_set_gives_the_same_bytes() {
     let shell = Shell::new();
     let mut table = Vec::new();
     skysift_gen::Table::new(20_000, 8).write_csv(&mut table).unwrap();
     shell.write("t.csv", table);
     shell.output("skysift ingest t.csv -o store");
+    // Asking for a set that the processor lacks runs another, so see which one really runs.
+    for set in vector_sets().into_iter().chain(["portable"]) {
+        let stats =
+            shell.run(&format!("SKYSIFT_SIMD={set} skysift skyline store --min a1 --stats"));
+        assert!(stats.err.contains(set), "{set}: {}", stats.err);
+    }
     for query in [
         "skyline store --min a1,a2 --max a3 --band 2",
         "cube t.csv --min a1,a2,a3,a4,a5,a6,a7,a8 --where 'a1 < 0.02'",
     ] {
-        let [portable, avx2, avx512] = ["portable", "avx2", "avx512"]
-            .map(|set| shell.output(&format!("SKYSIFT_SIMD={set} skysift {query} --format ids")));
-        assert!(portable.len() > 200 && portable == avx2 && portable == avx512, "{query}");
+        let under =
+            |set: &str| shell.output(&format!("SKYSIFT_SIMD={set} skysift {query} --format ids"));
+        let portable = under("portable");
+        assert!(portable.len() > 200);
+        for set in vector_sets() {
+            assert!(under(set) == portable, "{set}: {query}");
+        }
     }
 }
 

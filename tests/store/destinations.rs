@@ -62,8 +62,8 @@ fn a_link_in_the_place_of_the_draft_is_not_followed() {
 #[test]
 fn a_newer_format_is_refused_clearly() {
     let sandbox = Sandbox::with_store(&table(0..5));
-    sandbox.write("s/manifest", b"SKYSIFTM\x02\0\0\0in a layout that is yet to be thought of");
+    sandbox.write("s/manifest", b"SKYSIFTM\x03\0\0\0in a layout that is yet to be thought of");
     for command in ["info s", "verify s", "skyline s --min a", "append s base.csv", "compact s"] {
-        sandbox.refused(command, &["format version 2", "upgrade"]);
+        sandbox.refused(command, &["format version 3", "upgrade"]);
     }
 }

@@ -158,7 +158,9 @@ mod tests {
     }
 
     #[test]
+    #[cfg(target_arch = "x86_64")]
     fn every_instruction_set_agrees_with_the_portable_one() {
+        assert!(Choice::available().count() > 1, "this processor has no vector set to compare");
         for choice in Choice::available() {
             for seed in 0..300 {
                 let expected = Choice::Portable.run(Compare(seed));

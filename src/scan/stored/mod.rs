@@ -23,6 +23,7 @@ mod segment_plan;
 mod table;
 
 pub(super) use matching::count_matching;
+pub(super) use segment_plan::has_few_parts;
 
 use super::plan::Plan;
 use super::{Missing, Scanned, Sink};

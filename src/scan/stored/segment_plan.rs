@@ -171,6 +171,19 @@ impl<'a> SegmentPlan<'a> {
     }
 }
 
+/// Whether a segment's codes tell apart the parts that some columns make.
+pub(in crate::scan) fn has_few_parts(
+    segment: &SegmentReader<'_>,
+    columns: &[usize],
+) -> Result<bool> {
+    let mut combinations = 1usize;
+    for &column in columns {
+        let Some(by_code) = segment.values_by_code(column)? else { return Ok(false) };
+        combinations = combinations.saturating_mul(by_code.len());
+    }
+    Ok(combinations <= MOST_COMBINATIONS)
+}
+
 fn most_parts(segment: &SegmentReader<'_>, plan: &Plan<'_>) -> Result<Option<u64>> {
     let Partition::By(columns) = &plan.spec.partition else { return Ok(Some(plan.parts())) };
     // The parts that were seen are compared with this count, so they must be this segment's.

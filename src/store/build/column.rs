@@ -67,7 +67,7 @@ impl<'a> ColumnWriter<'a> {
         self.pack_flags(self.flags.len() / 8 * 8)?;
         match self.encoding {
             Encoding::Keys(keys) | Encoding::Dictionary(_, keys) => self.push_keys(values, keys),
-            Encoding::Text(compressor) => self.push_text(values, compressor.as_ref()),
+            Encoding::Text(compressor) => self.push_text(values, compressor.as_deref()),
         }
     }
 
@@ -123,7 +123,7 @@ impl<'a> ColumnWriter<'a> {
         let keys = match self.encoding {
             Encoding::Text(compressor) => {
                 let ends = write_ends(&self.text_ends, first.length, file)?;
-                let form = match compressor.as_ref().map(symbols::table_of) {
+                let form = match compressor.as_deref().map(symbols::table_of) {
                     Some(table) => TextForm::Compressed { symbols: file.write_section(&table)? },
                     None => TextForm::Plain,
                 };

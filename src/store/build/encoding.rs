@@ -28,7 +28,7 @@ pub(super) enum Encoding {
     /// Text with few distinct values. Its keys are places in the dictionary.
     Dictionary(Dictionary, KeyEncoding),
     /// A string for each row, perhaps compressed.
-    Text(Option<fsst::Compressor>),
+    Text(Option<Box<fsst::Compressor>>),
 }
 
 pub(super) struct KeyEncoding {
@@ -165,7 +165,7 @@ fn survey_text(pieces: impl Iterator<Item = Result<Column>>, rows: u64) -> Resul
     Ok(match places {
         Some(places) => dictionary(places, has_missing),
         None if total_bytes < LEAST_COMPRESSED => Encoding::Text(None),
-        None => Encoding::Text(compressor(&sample)),
+        None => Encoding::Text(compressor(&sample).map(Box::new)),
     })
 }
 

@@ -124,7 +124,7 @@ fn verify_notices_whatever_a_query_takes_on_trust() {
         ("/columns/2/text/bytes", "malformed", |bytes| bytes[0] = b'Z'),
         ("/columns/2/codes/bounds", "dictionary", |bytes| bytes[16..].fill(9)),
         ("/columns/4/text/bytes", "malformed", |bytes| bytes.fill(0xff)),
-        ("/columns/4/text/ends/section", "malformed", |bytes| bytes[..2].fill(0xff)),
+        ("/columns/4/text/ends/section", "an offset lies outside", |bytes| bytes[..2].fill(0xff)),
         ("/columns/4/text/form/compressed/symbols", "malformed", |bytes| bytes[8] = 9),
         ("/columns/3/ends/0/runs", "end of a list", |bytes| bytes[0] ^= 1),
         ("/columns/3/ends/0/positions", "end of a list", |bytes| bytes[0] ^= 1),

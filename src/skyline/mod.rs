@@ -1,0 +1,93 @@
+//! Skylines, bands and layers of any size, within the memory budget.
+//!
+//! A scan's rows are first *pruned*: by the kernel's collector or, in a table of many parts, part by
+//! part ([`parts`]). Usually few are left, and those are the answer. Rows that pruning cannot hold,
+//! or would not thin, go on a [`pile`] instead, which sorts them on disk if it must. In sorted order
+//! a row's dominators all come before it, so its level is found as it goes by ([`sorted`]).
+//!
+//! Pruning is sound whatever rows it sees together, because a row that is kept has only kept rows
+//! above it.
+
+mod answer;
+mod members;
+mod parts;
+mod passes;
+mod pile;
+mod reader;
+mod records;
+mod sink;
+mod sorted;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use members::{Chunk, Members};
+
+use crate::Result;
+use crate::kernel::{Keep, Points, Rule, Strip};
+use crate::runtime::{Context, pieces};
+use crate::scan::{Access, Partition, RowNumbers, Scanned, Sink, Spec};
+use sink::{Rows, SkylineSink};
+
+/// Which rows are wanted.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wanted {
+    /// A band or some layers.
+    pub keep: Keep,
+    /// Whether only the first of equal rows is.
+    pub distinct: bool,
+}
+
+impl Wanted {
+    /// The rule that prunes for this. A band must keep enough equal rows to count them.
+    pub(crate) fn rule(self) -> Rule {
+        let twins = match self.keep {
+            _ if !self.distinct => usize::MAX,
+            Keep::Band(band) => band as usize,
+            _ => 1,
+        };
+        Rule { twins, ..Rule::new(self.keep) }
+    }
+}
+
+/// The rows of an answer.
+pub(crate) struct Found {
+    pub members: Members,
+    /// Their points in the same order, if those were at hand.
+    pub points: Option<Points>,
+}
+
+/// Scans a table for the wanted rows. The user is told of rows that were skipped.
+pub(crate) fn find(access: &Access<'_>, spec: &Spec, wanted: Wanted) -> Result<(Found, Scanned)> {
+    let mut spec = spec.clone();
+    let rows = match &spec.partition {
+        Partition::Whole if access.is_store() => Rows::OfStore,
+        Partition::Whole => Rows::OfFiles,
+        Partition::By(columns) if !access.has_few_parts(columns)? => {
+            spec.partition = Partition::Keyed(columns.clone());
+            Rows::InKeyedParts
+        }
+        _ => Rows::InNumberedParts,
+    };
+    let start = |strips| Ok(SkylineSink::new(strips, rows, wanted, access.context));
+    let (sink, scanned) = access.scan(&spec, start)?;
+    let found = sink.finish(access.row_numbers(scanned.total))?;
+    access.note_left_out(&spec, scanned, found.members.len());
+    Ok((found, scanned))
+}
+
+/// The wanted rows among some that are in memory, a strip per criterion. Their ids count from 1.
+#[cfg_attr(not(any(test, feature = "bindings")), expect(dead_code))]
+pub(crate) fn of_strips(
+    strips: &[Strip<'_, u64>],
+    wanted: Wanted,
+    context: &Context,
+) -> Result<Members> {
+    const BATCH: usize = 1 << 14;
+    let rows = strips[0].values.len();
+    let sink = SkylineSink::new(strips.len(), Rows::OfFiles, wanted, context);
+    for batch in pieces(0..rows, BATCH) {
+        let slices: Vec<_> = strips.iter().map(|strip| strip.slice(batch.clone())).collect();
+        sink.offer(&slices, &|row| Ok(batch.start as u64 + u64::from(row) + 1))?;
+    }
+    Ok(sink.finish(RowNumbers { shift: 0, last: rows as u64 })?.members)
+}
