@@ -44,7 +44,8 @@ impl<'a> Cores<'a> {
 
     /// Adds the row at `place`, and then later rows in every way that fits.
     fn grow(&self, place: usize, core: &mut Closed<'_>, visit: &mut VisitCore<'_>) -> Flow {
-        let (graph, before) = (self.graph, core.members.len());
+        let graph = self.graph;
+        let before = core.members.len();
         if graph.len() - place < core.room() || !core.add(graph.order[place]) {
             return Ok(());
         }
@@ -55,9 +56,7 @@ impl<'a> Cores<'a> {
             // A unit too large for the room must share a skyline row with the core.
             for index in 0..core.members.len() {
                 let member = core.members[index];
-                for &row in
-                    graph.children(member).iter().take_while(|_| graph.parents(member).is_empty())
-                {
+                for &row in graph.children(member) {
                     let shared =
                         |&&parent: &&u32| core.holds(parent) && graph.parents(parent).is_empty();
                     if (place + 1..fitting).contains(&self.places[row as usize])

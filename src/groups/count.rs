@@ -9,17 +9,25 @@
 use super::cores::Cores;
 use super::graph::{Closed, Graph};
 use crate::Result;
-use crate::runtime::Context;
+use crate::runtime::{Context, into_inner, lock};
 use crate::subsets::{binomial, finished};
 use foldhash::HashMap;
 use num_bigint::BigUint;
 use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Progress is reported once in this many cores.
+const REPORT_EVERY: u64 = 1 << 14;
 
 /// Coefficients from degree zero up. Products are cut to the length of their first factor.
 pub(super) type Polynomial = Vec<BigUint>;
 
-pub(super) fn multiply(a: &[BigUint], b: &[BigUint]) -> Polynomial {
-    let coefficient = |degree| (0..=degree).map(|part| &a[degree - part] * &b[part]).sum();
+pub(super) fn multiply(a: &[BigUint], b: &[BigUint], context: &Context) -> Result<Polynomial> {
+    let coefficient = |degree| {
+        context.check()?;
+        Ok((0..=degree).map(|part| &a[degree - part] * &b[part]).sum())
+    };
     (0..a.len()).map(coefficient).collect()
 }
 
@@ -37,9 +45,16 @@ pub(super) fn ways_with_centres(
 }
 
 /// The ways, for each number of rows up to `degree`, to take them from stars that are all alike.
-pub(super) fn stars(stars: usize, children: usize, degree: usize) -> Polynomial {
+pub(super) fn stars(
+    stars: usize,
+    children: usize,
+    degree: usize,
+    context: &Context,
+) -> Result<Polynomial> {
     let ways = |rows: usize| {
-        (0..=rows.min(stars)).map(|centres| ways_with_centres(stars, children, rows, centres)).sum()
+        context.check()?;
+        let with = |centres| ways_with_centres(stars, children, rows, centres);
+        Ok((0..=rows.min(stars)).map(with).sum())
     };
     (0..=degree).map(ways).collect()
 }
@@ -59,15 +74,18 @@ pub(super) struct Counter<'a> {
 }
 
 impl<'a> Counter<'a> {
-    pub(super) fn new(graph: &'a Graph) -> Self {
+    pub(super) fn new(graph: &'a Graph, context: &Context) -> Result<Self> {
         let mut centres = BTreeMap::<usize, Vec<u32>>::new();
         for &row in &graph.skyline {
             centres.entry(graph.only_children(row).len()).or_default().push(row);
         }
-        let alike = centres.iter().map(|(&children, rows)| stars(rows.len(), children, graph.size));
-        let forest =
-            alike.reduce(|a, b| multiply(&a, &b)).unwrap_or_else(|| free_rows(0, graph.size));
-        Self { graph, centres, forest }
+        let mut forest = free_rows(0, graph.size);
+        for (&children, alike) in &centres {
+            context.progress("counting", 0, 0)?;
+            forest =
+                multiply(&forest, &stars(alike.len(), children, graph.size, context)?, context)?;
+        }
+        Ok(Self { graph, centres, forest })
     }
 
     /// Writes all that the count depends on: the room, the free rows, and the stars touched.
@@ -85,7 +103,7 @@ impl<'a> Counter<'a> {
     }
 
     pub(super) fn ways(&self, shape: &[usize]) -> BigUint {
-        let (room, free, touched) = (shape[0], shape[1], &shape[2..]);
+        let [room, free, ref touched @ ..] = *shape else { return BigUint::ZERO };
         let mut rest = self.forest[..=room].to_vec();
         for &children in touched {
             let star = free_rows(children, room.min(children));
@@ -99,26 +117,55 @@ impl<'a> Counter<'a> {
     }
 }
 
+/// How many cores have each shape.
+type Tally = HashMap<Vec<usize>, u64>;
+
 /// The number of groups.
 pub(crate) fn count(graph: &Graph, context: &Context) -> Result<BigUint> {
-    let (counter, cores) = (Counter::new(graph), Cores::new(graph, 2, context));
-    let tallies = context.map_ranges(cores.deep, cores.deep.div_ceil(32).max(256), |places| {
-        context.progress("counting", places.start as u64, cores.deep as u64)?;
-        let (mut tally, mut shape) = (HashMap::<Vec<usize>, u64>::default(), Vec::new());
-        finished(cores.starting_at(places, &mut |core| {
+    let counter = Counter::new(graph, context)?;
+    let cores = Cores::new(graph, 2, context);
+    // Working out a shape's groups takes long, so a tally is added up only once it is large.
+    let most_shapes = (context.memory / (4 * context.threads) / (8 * graph.size + 96)).max(1);
+    let add_up = |tally: Tally| {
+        let groups = |(shape, cores): (Vec<usize>, u64)| {
+            context.check()?;
+            Ok(counter.ways(&shape) * cores)
+        };
+        tally.into_iter().map(groups).sum::<Result<BigUint>>()
+    };
+    let empty_core = vec![graph.size, 0];
+    let shared = Mutex::new(Tally::from_iter([(empty_core, 1)]));
+    let done = AtomicU64::new(0);
+    let sums = context.map_ranges(cores.deep, cores.deep.div_ceil(256).max(16), |places| {
+        let report = || context.progress("counting", done.load(Relaxed), cores.deep as u64);
+        let mut sum = BigUint::ZERO;
+        let mut tally = Tally::default();
+        let mut shape = Vec::new();
+        let mut visited = 0u64;
+        finished(cores.starting_at(places.clone(), &mut |core| {
             counter.shape(core, &mut shape);
             match tally.get_mut(&shape) {
                 Some(cores) => *cores += 1,
                 None => _ = tally.insert(shape.clone(), 1),
             }
+            if tally.len() >= most_shapes {
+                sum += add_up(std::mem::take(&mut tally))?;
+            }
+            visited += 1;
+            if visited % REPORT_EVERY == 1 {
+                report()?;
+            }
             Ok(())
         }))?;
-        Ok(tally)
+        done.fetch_add(places.len() as u64, Relaxed);
+        let mut shared = lock(&shared);
+        for (shape, cores) in tally {
+            *shared.entry(shape).or_default() += cores;
+        }
+        if shared.len() >= most_shapes {
+            sum += add_up(std::mem::take(&mut shared))?;
+        }
+        Ok(sum)
     })?;
-    let mut total = HashMap::<Vec<usize>, u64>::default();
-    total.insert(vec![graph.size, 0], 1);
-    for (shape, cores) in tallies.into_iter().flatten() {
-        *total.entry(shape).or_default() += cores;
-    }
-    Ok(total.iter().map(|(shape, &cores)| counter.ways(shape) * cores).sum())
+    Ok(sums.into_iter().sum::<BigUint>() + add_up(into_inner(shared))?)
 }

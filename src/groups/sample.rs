@@ -70,16 +70,21 @@ fn draw(
 ) -> Result<()> {
     let mut tickets: Vec<BigUint> = (0..draws).map(|_| below(total, random)).collect();
     tickets.sort_unstable_by(|a, b| b.cmp(a));
-    let counter = Counter::new(graph);
+    let counter = Counter::new(graph, context)?;
     let mut known = HashMap::<Vec<usize>, BigUint>::default();
-    let (mut passed, mut shape) = (BigUint::ZERO, Vec::new());
+    let mut passed = BigUint::ZERO;
+    let mut shape = Vec::new();
     finished(Cores::new(graph, 2, context).for_each(&mut |core| {
         counter.shape(core, &mut shape);
         passed += &*known.entry(shape.clone()).or_insert_with(|| counter.ways(&shape));
         let mut urn = None;
         while tickets.pop_if(|ticket| *ticket < passed).is_some() {
             context.check()?;
-            keep(&urn.get_or_insert_with(|| Urn::new(graph, &counter, core)).draw(core, random));
+            let urn = match &mut urn {
+                Some(urn) => urn,
+                none => none.insert(Urn::new(graph, &counter, core, context)?),
+            };
+            keep(&urn.draw(core, random));
         }
         if tickets.is_empty() { Err(Halt::Enough) } else { Ok(()) }
     }))
@@ -103,27 +108,33 @@ struct Kind {
 }
 
 impl<'a> Urn<'a> {
-    fn new(graph: &'a Graph, counter: &Counter<'_>, core: &Closed<'_>) -> Self {
+    fn new(
+        graph: &'a Graph,
+        counter: &Counter<'_>,
+        core: &Closed<'_>,
+        context: &Context,
+    ) -> Result<Self> {
         let outside = |&row: &u32| !core.holds(row);
         let children = core.members.iter().flat_map(|&row| graph.only_children(row));
         let free: Vec<u32> = children.copied().filter(outside).collect();
         let mut so_far = free_rows(free.len(), core.room());
         let kind = |(&children, centres): (&usize, &Vec<u32>)| {
             let centres: Vec<u32> = centres.iter().copied().filter(outside).collect();
-            let ways = stars(centres.len(), children, core.room());
-            let with_these = multiply(&so_far, &ways);
-            Kind {
+            let ways = stars(centres.len(), children, core.room(), context)?;
+            let with_these = multiply(&so_far, &ways, context)?;
+            Ok(Kind {
                 centres,
                 children,
                 ways,
                 ways_before: std::mem::replace(&mut so_far, with_these),
-            }
+            })
         };
-        Self { graph, free, kinds: counter.centres.iter().map(kind).collect() }
+        Ok(Self { graph, free, kinds: counter.centres.iter().map(kind).collect::<Result<_>>()? })
     }
 
     fn draw(&self, core: &Closed<'_>, random: &mut Random) -> Vec<u32> {
-        let (mut group, mut room) = (core.members.clone(), core.room());
+        let mut group = core.members.clone();
+        let mut room = core.room();
         for Kind { centres, children, ways, ways_before } in self.kinds.iter().rev() {
             let rows =
                 weighted((0..=room).map(|rows| &ways[rows] * &ways_before[room - rows]), random);
