@@ -89,17 +89,17 @@ class Arena:
         return self.command(name, on, *arguments, "--stats")
 
     def peer(
-        self, function: str, *arguments: object, limit: float | None = None
+        self, function: str, *arguments: object, limit: float | None = None, script: str = "peers"
     ) -> dict[str, Any] | None:
-        """Calls a function of races.peers in a process of its own. None if it ran out of time."""
-        command = [sys.executable, str(Path(__file__).with_name("peers.py")), function]
+        """Calls a function of a script here in a process of its own. None if it ran out of time."""
+        command = [sys.executable, str(Path(__file__).with_name(f"{script}.py")), function]
         command.append(json.dumps(arguments, default=str))
         done = run(command, limit=limit, capture=True).checked()
         return dict(json.loads(done.output)) if done.finished else None
 
-    def ask(self, function: str, *arguments: object) -> dict[str, Any]:
+    def ask(self, function: str, *arguments: object, script: str = "peers") -> dict[str, Any]:
         """As `peer`, for however long it takes."""
-        return self.peer(function, *arguments) or {}
+        return self.peer(function, *arguments, script=script) or {}
 
 
 def answer(command: Command) -> str:

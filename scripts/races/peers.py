@@ -97,6 +97,13 @@ def sort(threads: int, scratch: str, path: str, order: str, target: str) -> Resu
     return {"seconds": seconds, "rows": row[0]}
 
 
+def count(threads: int, scratch: str, query: str) -> Result:
+    connection = _duckdb(threads, scratch)
+    connection.execute("SET enable_external_file_cache = false")
+    seconds, row = _timed(lambda: connection.execute(query).fetchone())
+    return {"seconds": seconds, "count": row[0]}
+
+
 def best_teams(path: str, k: int, quotas: dict[str, list[int]], budgets: list[int]) -> Result:
     """The most points that each budget buys, by one integer program for each."""
     from scipy.optimize import Bounds, LinearConstraint, milp

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from harness.tables import Dataset, Lineitem, Store, Table, disk_for
-from races import arrays, combos, cube, files, scaling, store, store_ingest, store_queries
+from races import arrays, cliffs, combos, cube, files, scaling, store, store_ingest, store_queries
 from races.arena import Arena
 from races.lines import Line
 from races.store import BIG, WIDE
@@ -46,9 +46,9 @@ on_lineitem = partial(Race, disk=FOR_LINEITEM, shares_lineitem=True)
 on_the_wide_store = partial(Race, disk=FOR_WIDE, shares_wide=True)
 
 RACES = {
-    "parquet-8": Race(partial(files.against_moocore, full=Table(10**6, 8), target=25)),
+    "parquet-8": Race(partial(files.against_moocore, full=Table(10**6, 8), target=40)),
     "parquet-anti": Race(
-        partial(files.against_moocore, full=Table(10**6, 6, "anti-correlated"), target=8)
+        partial(files.against_moocore, full=Table(10**6, 6, "anti-correlated"), target=20)
     ),
     "layers": Race(files.layers),
     "csv-scan": Race(partial(files.against_a_scan, file_format="csv", most=1)),
@@ -65,6 +65,12 @@ RACES = {
     "team": Race(combos.team),
     "parts": Race(combos.parts),
     "python": Race(arrays.is_skyline),
+    "few-criteria": Race(cliffs.few_criteria),
+    "odd-values": Race(cliffs.odd_values),
+    "true-memory": Race(cliffs.true_memory),
+    "file-growth": Race(cliffs.file_growth),
+    "all-layers": Race(cliffs.layers_past_memory, disk=12 * 10**9),
+    "many-parts": on_lineitem(cliffs.many_parts),
     "many-columns": Race(store_ingest.many_columns),
     "lineitem-ingest": on_lineitem(store_ingest.lineitem),
     **{
