@@ -9,7 +9,14 @@ from ._native import Notice
 
 
 class SkysiftWarning(UserWarning):
-    """Something that is no error but should be known, such as how many rows were skipped."""
+    """Something that is no error but should be known, such as how many rows were skipped.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", skysift.SkysiftWarning)
+    ...     skysift.skyline([[1, 2], [None, 1]], min=[0, 1])
+    [[1, 2]]
+    """
 
 
 def warn(notices: Iterable[Notice]) -> None:

@@ -16,6 +16,10 @@ class Rows:
     `rows["price"]` is a column as a list, and iterating gives a dict for each row. The column
     `_position` has each row's position in the table, from 0. Whatever reads Arrow streams, such as
     DuckDB, reads this too.
+
+    >>> rows = skysift.skyline("examples/hotels.csv", min="price", select="price")
+    >>> rows.columns, list(rows)
+    (['_position', 'price'], [{'_position': 21, 'price': 64}])
     """
 
     def __init__(self, sheet: _native.Sheet) -> None:
@@ -40,23 +44,43 @@ class Rows:
         return self._sheet.__arrow_c_stream__(requested_schema)
 
     def to_dict(self) -> dict[str, list[Any]]:
-        """Each column as a list. A missing value is `None`."""
+        """Each column as a list. A missing value is `None`.
+
+        >>> rows = skysift.skyline("examples/hotels.csv", min="price", select="price")
+        >>> rows.to_dict()
+        {'_position': [21], 'price': [64]}
+        """
         return {name: self[name] for name in self.columns}
 
     def to_arrow(self) -> Any:
-        """The rows as a `pyarrow.Table`."""
+        """The rows as a `pyarrow.Table`.
+
+        >>> rows = skysift.skyline("examples/hotels.csv", min="price", select="price")
+        >>> rows.to_arrow().shape
+        (1, 2)
+        """
         import pyarrow as pa
 
         return pa.table(self._sheet)
 
     def to_polars(self) -> Any:
-        """The rows as a `polars.DataFrame`."""
+        """The rows as a `polars.DataFrame`.
+
+        >>> rows = skysift.skyline("examples/hotels.csv", min="price", select="price")
+        >>> rows.to_polars().shape
+        (1, 2)
+        """
         import polars as pl
 
         return pl.DataFrame(self._sheet)
 
     def to_pandas(self) -> Any:
-        """The rows as a `pandas.DataFrame`. Integer columns with gaps get a nullable type."""
+        """The rows as a `pandas.DataFrame`. Integer columns with gaps get a nullable type.
+
+        >>> rows = skysift.skyline("examples/hotels.csv", min="price", select="price")
+        >>> rows.to_pandas().shape
+        (1, 2)
+        """
         import pandas as pd
 
         def column(values: list[Any]) -> Any:

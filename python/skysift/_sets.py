@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 from . import _native
 from ._detect import source_of
+from ._hints import FrameT, RowsT_co
 from ._options import CombosOptions, QueryOptions, Request
 from ._tables import Source
 from ._values import whole
@@ -23,7 +24,7 @@ _MOST_SETS = 1_000_000
 _Answer = TypeVar("_Answer", _native.Groups, _native.Combos)
 
 
-class _Sets(Generic[_Answer]):
+class _Sets(Generic[_Answer, RowsT_co]):
     def __init__(self, answer: _Answer, source: Source, k: int) -> None:
         self._answer: _Answer = answer
         self._source, self._k = source, k
@@ -42,7 +43,7 @@ class _Sets(Generic[_Answer]):
         """Each set as ascending positions, lazily and in constant memory."""
         return self._drain(self._answer.listing())
 
-    def to_frame(self, sets: Iterable[Iterable[int]] | None = None) -> Any:
+    def to_frame(self, sets: Iterable[Iterable[int]] | None = None) -> RowsT_co:
         """A line for each member of each set, in the form that `skyline` gives for this table.
 
         The columns are `_group`, which numbers the sets from 0, `_position`, the table's own, and
@@ -50,6 +51,10 @@ class _Sets(Generic[_Answer]):
 
         Args:
             sets: Some sets of this answer. By default all, if there are at most a million.
+
+        >>> pairs = skysift.groups([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+        >>> pairs.to_frame([(1, 3)])["x0"]
+        [2, 3]
         """
         if sets is None and self.count > _MOST_SETS:
             raise ValueError(
@@ -57,7 +62,8 @@ class _Sets(Generic[_Answer]):
                 "ones that you want, such as itertools.islice(answer, 1000)"
             )
         members = [self._source.inward(chosen) for chosen in (self if sets is None else sets)]
-        return self._source.answer(self._answer.sheet(members))
+        rows: RowsT_co = self._source.answer(self._answer.sheet(members))
+        return rows
 
     def __repr__(self) -> str:
         return f"<skysift.{type(self).__name__} of {self.k}>"
@@ -75,6 +81,9 @@ class Family:
     """Many groups at once: the `fixed` positions, and any `choose` of the skyline's other rows.
 
     There are `free` such rows, which makes `count` groups.
+
+    >>> skysift.Family(fixed=(1,), choose=2, free=5).count
+    10
     """
 
     fixed: tuple[int, ...]
@@ -87,10 +96,14 @@ class Family:
         return math.comb(self.free, self.choose)
 
 
-class Groups(_Sets[_native.Groups]):
+class Groups(_Sets[_native.Groups, RowsT_co]):
     """The answer to `groups`. It holds the candidate rows, and works out what it is asked for.
 
     A group is a tuple of ascending positions, which count from 0.
+
+    >>> pairs = skysift.groups([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+    >>> pairs.k, pairs.count, pairs.skyline
+    (2, 4, [0, 1, 2])
     """
 
     @property
@@ -103,36 +116,66 @@ class Groups(_Sets[_native.Groups]):
 
         Each criterion is first scaled to run from 0 to 1 over its column in the whole table. One
         that `weights` does not name has weight 1.
+
+        >>> pairs = skysift.groups([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+        >>> pairs.top(1, weights={0: 5})
+        [(0, 1)]
         """
         named = [(self._source.name(label), weight) for label, weight in (weights or {}).items()]
         return self._tuples(self._answer.top(whole("n", n, 0), named))
 
     def sample(self, n: int, seed: int = 0) -> list[tuple[int, ...]]:
-        """`n` different groups drawn uniformly, or all if there are no more. A seed repeats it."""
+        """`n` different groups drawn uniformly, or all if there are no more. A seed repeats it.
+
+        >>> pairs = skysift.groups([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+        >>> len(set(pairs.sample(3, seed=7)))
+        3
+        """
         return self._tuples(self._answer.sample(whole("n", n, 0), whole("seed", seed, 0)))
 
     def families(self) -> Iterator[Family]:
-        """All the groups in far fewer families, lazily. Each group is in exactly one."""
+        """All the groups in far fewer families, lazily. Each group is in exactly one.
+
+        >>> pairs = skysift.groups([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+        >>> sum(family.count for family in pairs.families())
+        4
+        """
         front = set(self.skyline)
         for fixed in self._drain(self._answer.families()):
             yield Family(fixed, self.k - len(fixed), len(front) - len(front.intersection(fixed)))
 
 
-class Combos(_Sets[_native.Combos]):
+class Combos(_Sets[_native.Combos, RowsT_co]):
     """The answer to `combos`, best first by the first criterion.
 
     A combo is a tuple of ascending positions, which count from 0.
+
+    >>> teams = skysift.combos([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+    >>> teams.count, next(iter(teams))
+    (3, (0, 1))
     """
 
     def aggregates(self, combo: Iterable[int]) -> dict[str, Any]:
-        """A combo's value for each criterion and bound, under names like `sum(points)`."""
+        """A combo's value for each criterion and bound, under names like `sum(points)`.
+
+        >>> teams = skysift.combos([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1])
+        >>> teams.aggregates((0, 1))
+        {'sum(x0)': 3, 'sum(x1)': 6}
+        """
         return dict(self._answer.aggregates(self._source.inward(combo)))
 
 
+@overload
+def groups(table: FrameT, k: int, **options: Unpack[QueryOptions]) -> Groups[FrameT]: ...
+@overload
+def groups(table: object, k: int, **options: Unpack[QueryOptions]) -> Groups: ...
 def groups(table: Any, k: int, **options: Unpack[QueryOptions]) -> Groups:
     """The G-Skyline groups: the sets of `k` rows that no other `k` rows beat row for row.
 
     The options are those of `skyline`, without `by`, `band`, `layers` and `distinct`.
+
+    >>> sorted(skysift.groups([[1, 4], [2, 2], [4, 1], [3, 3]], 2, min=[0, 1]))
+    [(0, 1), (0, 2), (1, 2), (1, 3)]
     """
     source, k = source_of(table), whole("k", k, 1)
     opened, query = source.open(Request("groups", source, options), k)
@@ -142,9 +185,17 @@ def groups(table: Any, k: int, **options: Unpack[QueryOptions]) -> Groups:
 
 
 @overload
-def combos(table: Any, k: int | None = None, **options: Unpack[CombosOptions]) -> Combos: ...
+def combos(
+    table: FrameT, k: int | None = None, **options: Unpack[CombosOptions]
+) -> Combos[FrameT]: ...
 @overload
-def combos(table: Any, k: range, **options: Unpack[CombosOptions]) -> dict[int, Combos]: ...
+def combos(
+    table: FrameT, k: range, **options: Unpack[CombosOptions]
+) -> dict[int, Combos[FrameT]]: ...
+@overload
+def combos(table: object, k: int | None = None, **options: Unpack[CombosOptions]) -> Combos: ...
+@overload
+def combos(table: object, k: range, **options: Unpack[CombosOptions]) -> dict[int, Combos]: ...
 def combos(
     table: Any, k: int | range | None = None, **options: Unpack[CombosOptions]
 ) -> Combos | dict[int, Combos]:
@@ -159,6 +210,10 @@ def combos(
             `{"position": {"GK": 1, "DEF": (3, 5)}}`. Rows with other values are left out.
         all: Gives every combo, rather than one for each distinct vector of aggregates.
         options: Those of `groups`.
+
+    >>> players = [[9, 50], [7, 30], [6, 20], [2, 10]]
+    >>> list(skysift.combos(players, 2, max=0, having="sum(x1) <= 70"))
+    [(0, 2)]
     """
     source = source_of(table)
     request = Request("combos", source, options)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from ._detect import source_of
 from ._frames import Frame, positions_in
-from ._options import MaskOptions, Request, SkylineOptions
+from ._hints import FrameT
+from ._options import MaskOptions, Path, Request, SkylineOptions
+from ._rows import Rows
 from ._tables import Array, Source
 
 if TYPE_CHECKING:
@@ -18,6 +20,12 @@ if TYPE_CHECKING:
 _SENSES = {"min": "min", "max": "max", "diff": "by"}
 
 
+@overload
+def skyline(table: FrameT, **options: Unpack[SkylineOptions]) -> FrameT: ...
+@overload
+def skyline(table: Path, **options: Unpack[SkylineOptions]) -> Rows: ...
+@overload
+def skyline(table: object, **options: Unpack[SkylineOptions]) -> Any: ...
 def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
     """The rows that nothing dominates: the Pareto front, in the table's order.
 
@@ -40,6 +48,11 @@ def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
         threads, memory, temp_dir: By default all cores, "1GiB" and the system's directory.
         header, delimiter, decimal, date_order, encoding, sheet, types: For files, these override
             what is detected.
+
+    >>> hotels = "examples/hotels.csv"
+    >>> front = skysift.skyline(hotels, min="price", max="rating", where="price < 100")
+    >>> front["hotel"]
+    ['Anchor Suites', 'Linden Inn', 'Granite House']
     """
     source = source_of(table)
     request = Request("skyline", source, options)
@@ -64,6 +77,9 @@ def is_skyline(
         sense: "min" or "max" for all the columns, or a list with a word for each. There "diff"
             marks a column as `by` does. Without `sense`, `min` or `max`, all are minimised.
         options: Those of `skyline`.
+
+    >>> skysift.is_skyline([[80, 3], [95, 2], [120, 5]], sense=["min", "max"])
+    array([ True, False,  True])
     """
     import numpy as np
 

@@ -19,7 +19,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ColumnInfo:
-    """One column of a store. `missing` counts rows, and text has no `least` or `greatest`."""
+    """One column of a store. `missing` counts rows, and text has no `least` or `greatest`.
+
+    >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+    >>> price = store.info().columns[2]
+    >>> price.name, price.type, price.least
+    ('price', 'integer', 64)
+    """
 
     name: str
     type: str
@@ -32,7 +38,12 @@ class ColumnInfo:
 
 @dataclass(frozen=True)
 class StoreInfo:
-    """What a store holds. Deltas are the appended parts that are not yet merged into the base."""
+    """What a store holds. Deltas are the appended parts that are not yet merged into the base.
+
+    >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+    >>> store.info().rows, store.info().deltas
+    (60, 0)
+    """
 
     format_version: int
     rows: int
@@ -46,6 +57,10 @@ class Store:
     """A directory made by `ingest`. Any query takes it as its table, and sees it as it is then.
 
     Each write is atomic and durable, and raises `BlockingIOError` if another is under way.
+
+    >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+    >>> len(skysift.skyline(skysift.Store("hotels"), min="price", max="rating"))
+    10
     """
 
     def __init__(self, path: Path) -> None:
@@ -65,21 +80,42 @@ class Store:
         return f"skysift.Store({os.fspath(self)!r})"
 
     def append(self, table: Any, **options: Unpack[Reading]) -> StoreInfo:
-        """Adds a table's rows, matching columns by name. Their positions run on."""
+        """Adds a table's rows, matching columns by name. Their positions run on.
+
+        >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+        >>> store.append("examples/hotels.csv").rows
+        120
+        """
         source = source_of(table)
         request = Request("append", source, options)
         return _info(_native.Store(self, request.runner).append(_new_rows(source, request)))
 
     def compact(self, **options: Unpack[Resources]) -> StoreInfo:
-        """Merges all appended rows into the presorted base."""
+        """Merges all appended rows into the presorted base.
+
+        >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+        >>> _ = store.append("examples/hotels.csv")
+        >>> store.compact().deltas
+        0
+        """
         return _info(_native.Store(self, Request("compact", None, options).runner).compact())
 
     def info(self) -> StoreInfo:
-        """Describes the store."""
+        """Describes the store.
+
+        >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+        >>> store.info().rows
+        60
+        """
         return _info(_native.Store(self, _native.Runner(None, None, None)).info())
 
     def verify(self, **options: Unpack[Resources]) -> StoreInfo:
-        """Checks every byte of the store, and raises `OSError` if it is damaged."""
+        """Checks every byte of the store, and raises `OSError` if it is damaged.
+
+        >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+        >>> store.verify().rows
+        60
+        """
         return _info(_native.Store(self, Request("verify", None, options).runner).verify())
 
 
@@ -91,6 +127,10 @@ def ingest(table: Any, path: Path, *, force: bool = False, **options: Unpack[Dir
         min, max: Presorts only these columns, in these directions, which makes scans shorter. By
             default every orderable column is presorted both ways.
         options: Those of `skyline` for resources and for reading files.
+
+    >>> store = skysift.ingest("examples/hotels.csv", "hotels", force=True)
+    >>> len(skysift.skyline(store, min="price", max="rating"))
+    10
     """
     source = source_of(table)
     request = Request("ingest", source, options)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, overload
 
 from ._cube import Subspace
 from ._detect import source_of
+from ._hints import FrameT, RowsT_co
 from ._options import Request, WhyOptions
 
 if TYPE_CHECKING:
@@ -25,7 +26,12 @@ class Verdict:
             the margin by which it is better on each criterion: in days for dates, in seconds for
             times, and `None` where values have no difference to speak of.
         subspace_count: How many subspaces have the row in their skyline.
-        least_subspaces: Those of them that are not another with one more criterion.
+        least_subspaces: The minimal ones: without any one of their criteria, the row leaves the
+            skyline.
+
+    >>> [verdict] = skysift.why([[1, 4], [2, 2], [4, 1], [3, 3]], 3, min=[0, 1]).verdicts
+    >>> verdict.dominators
+    {1: {0: 1, 1: 1}}
     """
 
     position: int
@@ -36,7 +42,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Generic[RowsT_co]):
     """The answer to `why`.
 
     Attributes:
@@ -44,12 +50,16 @@ class Explanation:
         shared: The subspaces in whose skyline all of those rows are, smallest first.
         swaps: Ways to improve the rows as a set: a position to take out, and one to put in.
         rows: Every row that is named here, in the form that `skyline` gives for the table.
+
+    >>> explanation = skysift.why([[1, 4], [2, 2], [4, 1], [3, 3]], [0, 3], min=[0, 1])
+    >>> explanation.is_group, explanation.swaps
+    (False, [(3, 1)])
     """
 
     verdicts: list[Verdict]
     shared: list[Subspace]
     swaps: list[tuple[int, int]]
-    rows: Any = field(repr=False, compare=False)
+    rows: RowsT_co = field(repr=False, compare=False)
 
     @property
     def is_group(self) -> bool:
@@ -57,6 +67,14 @@ class Explanation:
         return not self.swaps
 
 
+@overload
+def why(
+    table: FrameT, positions: int | Iterable[int], **options: Unpack[WhyOptions]
+) -> Explanation[FrameT]: ...
+@overload
+def why(
+    table: object, positions: int | Iterable[int], **options: Unpack[WhyOptions]
+) -> Explanation: ...
 def why(table: Any, positions: int | Iterable[int], **options: Unpack[WhyOptions]) -> Explanation:
     """Who dominates some rows, which subspaces make them optimal, and whether they form a group.
 
@@ -64,6 +82,9 @@ def why(table: Any, positions: int | Iterable[int], **options: Unpack[WhyOptions
         positions: One row or several, counted from 0 as by `iloc`. They are not index labels.
         limit: The most dominators to name for each row. By default, 20.
         options: Those of `groups`.
+
+    >>> skysift.why([[1, 4], [2, 2], [4, 1], [3, 3]], 3, min=[0, 1]).verdicts[0].dominator_count
+    1
     """
     source = source_of(table)
     asked = source.inward(positions if isinstance(positions, Iterable) else [positions])

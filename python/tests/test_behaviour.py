@@ -10,7 +10,6 @@ import signal
 import subprocess
 import sys
 import threading
-import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -49,7 +48,7 @@ def diagonal(rows):
         (lambda: skysift.is_skyline(np.eye(2), min=2), ValueError, "no column 2"),
         (lambda: skysift.is_skyline(5), TypeError, "int is not a table"),
         (lambda: skysift.skyline("absent.csv", min="a"), FileNotFoundError, "absent.csv"),
-        (lambda: skysift.is_skyline(diagonal(10**5), memory=2**20), MemoryError, "memory="),
+        (lambda: skysift.cube(diagonal(10**5), min=[0, 1], memory=2**20), MemoryError, "memory="),
     ],
 )
 def test_errors(call, error, message):
@@ -99,15 +98,34 @@ def test_an_answer_outlives_an_interrupted_question(interruptible):
     assert len(groups.top(2)) == 2
 
 
+# Prints the growth of the process's peak memory during a query, as a share of the table's size.
+# That counts what Rust allocates too. The table is filled in place, so it sets the peak before.
+GROWTH = """
+import numpy as np, pandas as pd, skysift
+
+def peak():
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
+
+skysift.skyline(np.zeros((5, 4)), min=range(4))
+skysift.skyline(pd.DataFrame(np.zeros((5, 4))), min=range(4))
+numbers = np.random.default_rng(0).random(4 << 20)
+numbers[0:4] = numbers[:: 1 << 20] = -1
+array = numbers.reshape(-1, 4)
+for table in array, numbers.reshape(4, -1).T, pd.DataFrame(array, copy=False), None:
+    before = peak()
+    skysift.skyline(array.copy() if table is None else table, min=range(4), threads=2)
+    print((peak() - before) / numbers.nbytes)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak from /proc")
 def test_numbers_are_not_copied():
-    array = np.random.default_rng(0).random((100_000, 4))
-    for table in array, np.asfortranarray(array), pd.DataFrame(array):
-        skysift.skyline(table[:5], min=range(4))
-        tracemalloc.start()
-        skysift.skyline(table, min=range(4))
-        _, peak = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        assert peak < array.nbytes / 10
+    printed = subprocess.run([sys.executable, "-c", GROWTH], capture_output=True, check=True).stdout
+    *queries, with_a_copy = map(float, printed.split())
+    # Less than one of the four columns. The last run shows that a copy would have been seen.
+    assert len(queries) == 3 and max(queries) < 0.2
+    assert with_a_copy > 0.7
 
 
 def test_the_command():
