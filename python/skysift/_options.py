@@ -64,6 +64,11 @@ class SkylineOptions(MaskOptions, QueryOptions, total=False):
 class CombosOptions(QueryOptions, total=False):
     having: str | Sequence[str] | None
     take: Mapping[Any, Mapping[Any, Quota]] | None
+    split: Mapping[Any, str] | None
+    at_most: Mapping[Any, int] | None
+    require: str | Sequence[str] | None
+    top: int | None
+    differ: int | None
     all: bool
 
 

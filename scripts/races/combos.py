@@ -61,7 +61,7 @@ def reach(arena: Arena) -> Iterator[Line]:
         yield Line(f"{work}, {ours.stats['results']:,} combos", str(took(ours)))
 
 
-def _written(path: Path, header: str, rows: Iterable[Sequence[object]]) -> Path:
+def written(path: Path, header: str, rows: Iterable[Sequence[object]]) -> Path:
     path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n")
     return path
 
@@ -76,7 +76,7 @@ def _player(chance: random.Random) -> tuple[str, int, int]:
 def team(arena: Arena) -> Iterator[Line]:
     chance = random.Random(1)
     players = (_player(chance) for _ in range(900))
-    path = _written(arena.workspace.scratch / "players.csv", "position,cost,points", players)
+    path = written(arena.workspace.scratch / "players.csv", "position,cost,points", players)
     take = "position=" + ",".join(f"{name}:{low}-{high}" for name, (low, high) in QUOTAS.items())
     command = arena.query("combos", path, "-k11", "--max=points", "--min=cost", "--take", take)
     members = csv.DictReader(answer(command).splitlines())
@@ -98,7 +98,7 @@ def parts(arena: Arena) -> Iterator[Line]:
         for _ in range(count)
     ]
     header = f"kind,{first_columns(PART_CRITERIA)}"
-    path = _written(arena.workspace.scratch / "parts.csv", header, rows)
+    path = written(arena.workspace.scratch / "parts.csv", header, rows)
     take = "kind=" + ",".join(f"p{kind}:1" for kind in range(len(counts)))
     ours = warm(arena.query("combos", path, *minimise(PART_CRITERIA), "--take", take, "--count"))
     front = f", {ours.stats['results']:,} combos" if ours.finished else ""

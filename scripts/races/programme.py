@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 
 from harness.tables import Dataset, Lineitem, Store, Table, disk_for
-from races import arrays, cliffs, combos, cube, files, scaling, store, store_ingest, store_queries
+from races import (
+    arrays,
+    cliffs,
+    combos,
+    cube,
+    files,
+    scaling,
+    store,
+    store_ingest,
+    store_queries,
+    teams,
+)
 from races.arena import Arena
 from races.lines import Line
 from races.store import BIG, WIDE
@@ -63,6 +74,12 @@ RACES = {
     "combos-correlated": Race(combos.correlated),
     "combos-reach": Race(combos.reach),
     "team": Race(combos.team),
+    "team-squad": Race(teams.squad),
+    "team-portfolio": Race(teams.portfolio),
+    "team-line-ups": Race(teams.line_ups),
+    "team-front": Race(teams.front),
+    "team-maxima": Race(teams.maxima),
+    "team-narrowest": Race(teams.narrowest),
     "parts": Race(combos.parts),
     "python": Race(arrays.is_skyline),
     "few-criteria": Race(cliffs.few_criteria),

@@ -15,8 +15,11 @@ skysift combos players.csv -k 3 --max points --min cost
 skysift combos players.csv -k 2..4 --max 'sum(points),min(minutes)' --count
 skysift combos players.csv -k 11 --max points --having 'sum(cost) <= 830' \\
     --take position=GK:1,DEF:3-5,MID:2-5,FWD:1-3
+skysift combos league.csv --max points --having 'sum(cost) <= 1000' \\
+    --take position=GK:2,DEF:5,MID:5,FWD:3 --split position=/ \\
+    --at-most club=3 --require 'player = Quill' --top 20 --differ 2
 
-A criterion is sum(COL), avg(COL), min(COL) or max(COL); a bare column means its sum.";
+A criterion is sum(COL), avg(COL), min(COL), max(COL) or count(CONDITION); a bare column means its sum.";
 
 type Range = RangeInclusive<usize>;
 

@@ -54,7 +54,7 @@ impl State {
         }
     }
 
-    fn show(&mut self, Progress { step, done, total }: Progress) {
+    fn show(&mut self, Progress { step, done, total, best }: Progress) {
         if self.due.is_none_or(|due| Instant::now() < due) {
             return;
         }
@@ -71,6 +71,9 @@ impl State {
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             (step, ProgressBar::new(total).with_style(style).with_message(step))
         });
+        if let Some(best) = best {
+            bar.set_message(format!("{step}, best so far {best}"));
+        }
         bar.set_length(total);
         bar.set_position(done);
     }

@@ -1,19 +1,30 @@
 //! Which sets of k rows have aggregates that no other set's dominate? The combos.
 //!
-//! A [`Problem`] states the question in integers, smaller being better. A [`Search`] answers it
-//! size by size, and keeps every tie in a compact graph that can be counted or listed.
+//! A [`Problem`] states the question in integers, smaller being better, with the [`Rules`] on which
+//! rows may stand together. An [`Engine`] picks a method for it and gives a [`Front`], whose ties
+//! can be counted or listed.
 
-mod arena;
-mod classes;
-mod join;
+mod archive;
+mod best;
+mod branch;
+mod engine;
+mod extremes;
+mod filling;
+mod front;
+mod levels;
 mod problem;
-mod search;
-mod solution;
-mod sweep;
+mod reach;
+mod regions;
+mod rules;
+mod watch;
 
+pub(crate) use best::Top;
+pub(crate) use engine::{Engine, Probe, probe};
+pub(crate) use filling::Filling;
+pub(crate) use front::Front;
 pub(crate) use problem::{Fold, Problem, Quota};
-pub(crate) use search::Search;
-pub(crate) use solution::Front;
+pub(crate) use rules::{Rules, Tally};
+pub(crate) use watch::Watch;
 
 #[cfg(test)]
 pub(crate) mod tests;

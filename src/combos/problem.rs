@@ -1,5 +1,6 @@
 //! A combos question in integers, and what it means for one set of rows to beat another.
 
+use super::Rules;
 use std::ops::RangeInclusive;
 
 /// How the rows' values become the set's. Values are turned so that smaller is better, which makes
@@ -49,6 +50,7 @@ pub(crate) struct Problem {
     pub categories: Vec<usize>,
     /// Without quotas there is one category, which may give any number of rows.
     pub quotas: Vec<Quota>,
+    pub rules: Rules,
 }
 
 impl Problem {
@@ -71,90 +73,111 @@ impl Problem {
         &self.caps[size - self.sizes.start()]
     }
 
+    /// One measure of every row.
+    pub(crate) fn column(&self, measure: usize) -> Vec<i128> {
+        self.values.chunks_exact(self.folds.len()).map(|row| row[measure]).collect()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.values[..]) + size_of_val(&self.categories[..])
+    }
+
+    /// The aggregate of one measure over some rows.
+    pub(crate) fn aggregate(&self, rows: &[u32], measure: usize) -> i128 {
+        let fold = self.folds[measure];
+        rows.iter().fold(fold.identity(), |total, &row| fold.apply(total, self.row(row)[measure]))
+    }
+
     /// The aggregate of every measure over some rows.
     pub(crate) fn aggregates(&self, rows: &[u32]) -> Vec<i128> {
-        let fold = |(measure, fold): (usize, &Fold)| {
-            rows.iter()
-                .fold(fold.identity(), |total, &row| fold.apply(total, self.row(row)[measure]))
-        };
-        self.folds.iter().enumerate().map(fold).collect()
+        (0..self.folds.len()).map(|measure| self.aggregate(rows, measure)).collect()
+    }
+
+    /// The aggregate of every criterion over some rows.
+    pub(crate) fn vector(&self, rows: &[u32]) -> Vec<i128> {
+        (0..self.criteria).map(|criterion| self.aggregate(rows, criterion)).collect()
+    }
+
+    pub(super) fn criteria_with(&self, fold: Fold) -> impl Iterator<Item = usize> {
+        (0..self.criteria).filter(move |&criterion| self.folds[criterion] == fold)
+    }
+
+    /// The summed criterion with the most distinct values, if any is summed.
+    pub(super) fn finest_sum(&self) -> Option<usize> {
+        self.criteria_with(Fold::Sum).max_by_key(|&criterion| {
+            let mut values = self.column(criterion);
+            values.sort_unstable();
+            values.dedup();
+            values.len()
+        })
+    }
+
+    /// Whether any rows of the right number make a combo.
+    pub(super) fn is_unconstrained(&self) -> bool {
+        let is_open = |quota: &Quota| quota.contains(&0) && quota.contains(self.sizes.end());
+        self.folds.len() == self.criteria
+            && self.quotas.iter().all(is_open)
+            && self.rules.is_empty()
     }
 
     /// Whether a set's aggregates keep to the caps.
     pub(super) fn keeps_to_caps(&self, rows: &[u32]) -> bool {
-        self.aggregates(rows)[self.criteria..]
-            .iter()
-            .zip(self.caps(rows.len()))
-            .all(|(value, cap)| value <= cap)
+        let mut caps = (self.criteria..).zip(self.caps(rows.len()));
+        caps.all(|(measure, &cap)| self.aggregate(rows, measure) <= cap)
+    }
+
+    /// The same problem with each floor and each cap of a tally as one more capped sum.
+    pub(crate) fn with_tallies_as_caps(&self) -> Self {
+        let sides = self.rules.sides(*self.sizes.end());
+        let mut values = Vec::new();
+        for row in 0..self.len() as u32 {
+            values.extend_from_slice(self.row(row));
+            values.extend(sides.iter().map(|side| side.weight(row)));
+        }
+        let with_sides = |caps: &Vec<i128>| {
+            caps.iter().copied().chain(sides.iter().map(|side| side.cap)).collect()
+        };
+        Self {
+            folds: [self.folds.clone(), vec![Fold::Sum; sides.len()]].concat(),
+            values,
+            caps: self.caps.iter().map(with_sides).collect(),
+            rules: Rules { tallies: Vec::new(), fillings: self.rules.fillings.clone() },
+            ..self.clone()
+        }
     }
 
     /// Where two sums pull against each other, almost nothing can be pruned. These are the problems
     /// without the later cap of each such pair, and without the earlier one.
     pub(super) fn relaxations(&self) -> Vec<Self> {
-        let sums = (0..self.folds.len()).filter(|&measure| self.folds[measure] == Fold::Sum);
-        let pairs = sums.clone().flat_map(|later| {
-            sums.clone()
-                .take_while(move |&earlier| earlier < later)
-                .map(move |earlier| [later, earlier])
-        });
-        let opposed: Vec<[usize; 2]> = pairs
-            .filter(|&[a, b]| self.values.chunks(self.folds.len()).all(|row| row[a] == -row[b]))
-            .collect();
-        let without = |side: usize| {
-            let dropped: Vec<usize> = opposed
-                .iter()
-                .map(|pair| pair[side])
-                .filter(|&measure| measure >= self.criteria)
-                .collect();
-            let kept: Vec<usize> =
-                (0..self.folds.len()).filter(|measure| !dropped.contains(measure)).collect();
-            (!dropped.is_empty()).then(|| Self {
-                folds: kept.iter().map(|&measure| self.folds[measure]).collect(),
-                values: self
-                    .values
-                    .chunks(self.folds.len())
-                    .flat_map(|row| kept.iter().map(|&measure| row[measure]))
-                    .collect(),
-                caps: self
-                    .caps
-                    .iter()
-                    .map(|caps| {
-                        kept[self.criteria..]
-                            .iter()
-                            .map(|measure| caps[measure - self.criteria])
-                            .collect()
-                    })
-                    .collect(),
-                ..self.clone()
-            })
-        };
-        [0, 1].into_iter().filter_map(without).collect()
+        let width = self.folds.len();
+        let sums: Vec<usize> = (0..width).filter(|&m| self.folds[m] == Fold::Sum).collect();
+        let mut later_caps = Vec::new();
+        let mut earlier_caps = Vec::new();
+        for (place, &later) in sums.iter().enumerate() {
+            for &earlier in &sums[..place] {
+                if self.values.chunks(width).all(|row| row[earlier] == -row[later]) {
+                    later_caps.extend((later >= self.criteria).then_some(later));
+                    earlier_caps.extend((earlier >= self.criteria).then_some(earlier));
+                }
+            }
+        }
+        let choices = [later_caps, earlier_caps];
+        choices.iter().filter(|caps| !caps.is_empty()).map(|caps| self.without(caps)).collect()
     }
 
-    /// The problem, with no criteria, of finding `size` rows whose minima and maxima are no worse
-    /// than `target`, and the rows that it is about. There must be no sum among the criteria.
-    pub(super) fn reaching(&self, target: &[i128], size: usize) -> (Self, Vec<u32>) {
-        let measures =
-            |fold| (0..self.criteria).filter(move |&measure| self.folds[measure] == fold);
-        let fits = |&row: &u32| measures(Fold::Worst).all(|m| self.row(row)[m] <= target[m]);
-        let rows: Vec<u32> = (0..self.len() as u32).filter(fits).collect();
-        let mut values = Vec::new();
-        for row in rows.iter().map(|&row| self.row(row)) {
-            values.extend(measures(Fold::Best).map(|m| i128::from(row[m] > target[m])));
-            values.extend_from_slice(&row[self.criteria..]);
-        }
-        let problem = Self {
-            folds: measures(Fold::Best)
-                .map(|_| Fold::Best)
-                .chain(self.folds[self.criteria..].to_vec())
-                .collect(),
-            criteria: 0,
-            values,
-            sizes: size..=size,
-            caps: vec![measures(Fold::Best).map(|_| 0).chain(self.caps(size).to_vec()).collect()],
-            categories: rows.iter().map(|&row| self.categories[row as usize]).collect(),
-            quotas: self.quotas.clone(),
+    /// The same problem without some of the capped measures.
+    fn without(&self, dropped: &[usize]) -> Self {
+        let width = self.folds.len();
+        let kept: Vec<usize> = (0..width).filter(|measure| !dropped.contains(measure)).collect();
+        let kept_caps = |caps: &Vec<i128>| {
+            kept[self.criteria..].iter().map(|measure| caps[measure - self.criteria]).collect()
         };
-        (problem, rows)
+        let rows = self.values.chunks(width);
+        Self {
+            folds: kept.iter().map(|&measure| self.folds[measure]).collect(),
+            values: rows.flat_map(|row| kept.iter().map(|&measure| row[measure])).collect(),
+            caps: self.caps.iter().map(kept_caps).collect(),
+            ..self.clone()
+        }
     }
 }

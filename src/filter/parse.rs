@@ -130,8 +130,10 @@ impl Parser<'_> {
 
     fn factor(&mut self, negated: bool, depth: usize) -> Result<Condition> {
         if depth > MAX_DEPTH {
-            let message =
-                message![option("where"), " nests more than {MAX_DEPTH} deep; use fewer brackets"];
+            let message = message![
+                option(self.cursor.option),
+                " nests more than {MAX_DEPTH} deep; use fewer brackets"
+            ];
             return Err(Error::usage(message));
         }
         if let Some(column) = self.cursor.header(self.schema, starts_test) {
@@ -197,6 +199,16 @@ fn ends_word(character: char) -> bool {
 impl<'a> Cursor<'a> {
     pub(crate) fn new(option: &'static str, text: &'a str) -> Self {
         Self { option, text, rest: text.trim_start() }
+    }
+
+    /// Takes a whole condition, and gives it with its text.
+    pub(crate) fn condition(&mut self, schema: &Schema) -> Result<(Condition, &'a str)> {
+        let start = self.rest;
+        let mut parser = Parser { cursor: *self, schema };
+        let condition = parser.condition(false, 0)?;
+        let length = start.len() - parser.cursor.rest.len();
+        self.advance(length);
+        Ok((condition, start[..length].trim_end()))
     }
 
     fn advance(&mut self, bytes: usize) {

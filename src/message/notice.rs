@@ -13,6 +13,8 @@ pub enum NoticeKind {
     NoRowPasses,
     /// Anything else. Such a notice may get a kind of its own in a later version.
     Other,
+    /// Rows were left out because a filtered value is missing, or their category is not named.
+    RowsLeftOut,
 }
 
 /// Something that is no error but should be shown, such as how many rows were skipped.

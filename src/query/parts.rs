@@ -7,10 +7,9 @@
 use super::groups::checked_size;
 use super::{Query, Table, combos, skyline};
 use crate::kernel::{Keep, Rule};
-use crate::message::{message, switch};
-use crate::scan::{Access, Spec};
+use crate::scan::{Access, Scanned, Spec};
 use crate::value::Schema;
-use crate::{ColumnType, Error, Field, Result};
+use crate::{ColumnType, Field, Result};
 
 /// What a query is put for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,39 +44,43 @@ pub struct Pruned {
     pub skipped: u64,
 }
 
-/// The scan, which rows it keeps, and whether the answer needs no others.
-fn pruning(query: &Query, schema: &Schema, purpose: Purpose) -> Result<(Spec, Rule, bool)> {
-    let (spec, rule) = match purpose {
-        Purpose::Combos(size) => return combos::pruning(query, schema, size),
-        Purpose::Skyline => skyline::pruning(query, schema)?,
-        Purpose::Groups(size) => (query.spec(schema)?, Rule::new(Keep::Band(checked_size(size)?))),
-        Purpose::Cube => (Spec { loose: true, ..query.spec(schema)? }, Rule::new(Keep::Unbeaten)),
+/// What a query scans for.
+fn spec(query: &Query, schema: &Schema, purpose: Purpose) -> Result<Spec> {
+    Ok(match purpose {
+        Purpose::Skyline => skyline::pruning(query, schema)?.0,
+        Purpose::Groups(_) => query.spec(schema)?,
+        Purpose::Combos(size) => combos::spec(query, schema, size)?,
+        Purpose::Cube => Spec { loose: true, ..query.spec(schema)? },
+    })
+}
+
+/// Phase 1: the ids of the rows that it keeps.
+fn candidates(access: &Access<'_>, query: &Query, purpose: Purpose) -> Result<(Vec<u64>, Scanned)> {
+    let schema = access.schema();
+    let rule = match purpose {
+        Purpose::Skyline => skyline::pruning(query, &schema)?.1,
+        Purpose::Groups(size) => Rule::new(Keep::Band(checked_size(size)?)),
+        Purpose::Combos(size) => return combos::prune(access, query, size),
+        Purpose::Cube => Rule::new(Keep::Unbeaten),
     };
-    Ok((spec, rule, true))
+    let (classes, scanned) = access.candidates(&spec(query, &schema, purpose)?, rule)?;
+    Ok((classes.members().0, scanned))
 }
 
 /// Which of the columns with these names a query uses, so that no others need converting.
 pub fn usage(query: &Query, names: Vec<String>, purpose: Purpose) -> Result<Usage> {
     let fields = names.into_iter().map(|name| Field::new(name, ColumnType::Empty));
     let schema = Schema { fields: fields.collect() };
-    let (spec, ..) = pruning(query, &schema, purpose)?;
+    let spec = spec(query, &schema, purpose)?;
     let selected = query.selection(&schema)?;
     Ok(Usage { criteria: spec.criterion_columns(), read: spec.columns(), selected })
 }
 
 /// Runs phase 1 on one part of a table. It refuses a query that candidates cannot answer.
 pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
-    let (spec, rule, is_enough) = pruning(query, &part.schema(), purpose)?;
-    if !is_enough {
-        return Err(Error::usage(message![
-            switch("all"),
-            " cannot be answered from candidates when every criterion is a min or a max, as \
-             a pruned row can be in a tied combo; leave it out, or add a sum"
-        ]));
-    }
     let context = part.context();
     let access = Access::new(&part.data, &context);
-    let (classes, scanned) = access.candidates(&spec, rule)?;
-    let rows = classes.members().0.into_iter().map(|id| access.number(id)).collect();
+    let (ids, scanned) = candidates(&access, query, purpose)?;
+    let rows = ids.into_iter().map(|id| access.number(id)).collect();
     Ok(Pruned { rows, skipped: scanned.skipped })
 }

@@ -1,7 +1,7 @@
 //! Checking a query's options against a table's columns.
 
 use super::Query;
-use crate::filter::{self, Condition};
+use crate::filter;
 use crate::message::{Message, message, option};
 use crate::scan::{Criterion, Spec};
 use crate::value::{Schema, listed, nearest};
@@ -42,41 +42,25 @@ impl Query {
                 }
             }
         }
-        self.spec_with(criteria, Vec::new(), schema)
+        if criteria.is_empty() {
+            return Err(no_criteria(schema));
+        }
+        self.with_filters(Spec { criteria, ..Spec::default() }, schema)
     }
 
-    /// The scan for the given criteria, under the query's filters and some more conditions.
-    pub(super) fn spec_with(
-        &self,
-        criteria: Vec<Criterion>,
-        mut conditions: Vec<Condition>,
-        schema: &Schema,
-    ) -> Result<Spec> {
-        if criteria.is_empty() {
-            let columns = listed(schema.fields.iter().map(|field| field.name()));
-            return Err(Error::usage(message![
-                "name at least one criterion with ",
-                option("min"),
-                " or ",
-                option("max"),
-                "; the columns are {columns}"
-            ]));
-        }
-        if criteria.len() > MAX_CRITERIA {
+    /// Completes a scan with the query's filters, its orders and what it does about missing values.
+    pub(super) fn with_filters(&self, mut spec: Spec, schema: &Schema) -> Result<Spec> {
+        if spec.criteria.len() > MAX_CRITERIA {
             return Err(Error::usage(format!(
                 "{} criteria are more than the limit of {MAX_CRITERIA}",
-                criteria.len()
+                spec.criteria.len()
             )));
         }
         for text in &self.common.filters {
-            conditions.push(filter::parse(text, schema)?);
+            spec.filters.push(filter::parse(text, schema)?);
         }
-        let mut spec = Spec {
-            criteria,
-            conditions,
-            missing: self.common.missing.unwrap_or_default(),
-            ..Spec::default()
-        };
+        spec.conditions.extend_from_slice(&spec.filters);
+        spec.missing = self.common.missing.unwrap_or_default();
         for (name, levels) in &self.common.orders {
             let column = schema.find(name)?;
             let levels: Vec<String> = levels.iter().map(|level| level.trim().to_owned()).collect();
@@ -118,6 +102,17 @@ impl Query {
         columns.retain(|&column| seen.insert(column));
         Ok(columns)
     }
+}
+
+pub(super) fn no_criteria(schema: &Schema) -> Error {
+    let columns = listed(schema.fields.iter().map(|field| field.name()));
+    Error::usage(message![
+        "name at least one criterion with ",
+        option("min"),
+        " or ",
+        option("max"),
+        "; the columns are {columns}"
+    ])
 }
 
 pub(super) fn both_ways(name: &str) -> Error {

@@ -89,8 +89,13 @@ impl Context {
 
     /// Reports progress (`total` is zero if unknown), and fails if the caller has cancelled.
     pub(crate) fn progress(&self, step: &'static str, done: u64, total: u64) -> Result<()> {
+        self.report(Progress { step, done, total, best: None })
+    }
+
+    /// As [`Self::progress`], with all that a report can say.
+    pub(crate) fn report(&self, progress: Progress) -> Result<()> {
         if let Some(report) = &self.resources.progress {
-            report(Progress { step, done, total });
+            report(progress);
         }
         self.check()
     }

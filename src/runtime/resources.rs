@@ -16,6 +16,8 @@ pub struct Progress {
     pub done: u64,
     /// The work in all, or zero if that is not known.
     pub total: u64,
+    /// In a search for combos, the first criterion of the best combo so far.
+    pub best: Option<f64>,
 }
 
 /// The threads, memory and disk that work may use.

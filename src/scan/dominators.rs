@@ -62,7 +62,7 @@ impl Access<'_> {
 /// A spec whose rows must also have, on each criterion, a point's key within an extent. A criterion
 /// that has an order, or whose extent takes in missing values, is left free.
 fn with_keys(spec: &Spec, extent: impl Fn(usize) -> Extent) -> Spec {
-    let mut narrowed = spec.clone();
+    let mut narrowed = Spec { quiet: true, ..spec.clone() };
     for (dimension, criterion) in spec.criteria.iter().enumerate() {
         let Extent { low, high } = extent(dimension);
         if spec.levels(criterion.column).is_none() && high < u64::MAX {

@@ -5,8 +5,10 @@
 //! sort as the rows' numbers do.
 
 mod access;
+mod categories;
 mod dominators;
 mod numbering;
+mod omissions;
 mod ordered;
 mod parts;
 mod plan;
@@ -16,10 +18,11 @@ mod stored;
 mod streaming;
 
 pub(crate) use access::{Access, Data, RowNumbers, Scanned};
+pub(crate) use categories::{Categories, Matcher};
 pub(crate) use dominators::Dominators;
 pub(crate) use numbering::{Places, ranks};
 pub(crate) use parts::PART_WORDS;
-pub(crate) use sinks::{IdOf, Sink, Within};
+pub(crate) use sinks::{IdOf, Offered, Sink, Within};
 pub use spec::Missing;
 pub(crate) use spec::{Criterion, Partition, Spec};
 pub(crate) use stored::Route;

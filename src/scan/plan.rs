@@ -7,7 +7,7 @@
 
 use super::numbering::Places;
 use super::parts::{Numbering, PartKeys};
-use super::{Criterion, Missing, Partition, Sink, Spec};
+use super::{Categories, Criterion, Matcher, Missing, Offered, Partition, Sink, Spec};
 use crate::filter::{Condition, Predicate};
 use crate::kernel::{Points, Sieve, Strip};
 use crate::message::{Message, message, option};
@@ -49,6 +49,26 @@ impl Axis {
     }
 }
 
+/// A column whose value must name a category.
+pub(super) struct CategoryTest {
+    pub slot: usize,
+    matcher: Matcher,
+    /// Whether it is the rows that name none that pass.
+    pub is_negated: bool,
+}
+
+impl CategoryTest {
+    #[inline]
+    pub(super) fn accepts(&self, value: Value<'_>) -> bool {
+        self.matcher.names_any(value) != self.is_negated
+    }
+
+    #[inline]
+    pub(super) fn admits(&self, columns: &[Column], row: usize) -> bool {
+        self.accepts(columns[self.slot].value(row))
+    }
+}
+
 enum Parts {
     Whole,
     By(Numbering),
@@ -69,6 +89,7 @@ pub(super) struct Plan<'a> {
     pub columns: Vec<usize>,
     pub axes: Vec<Axis>,
     pub predicate: Option<Predicate>,
+    pub categories: Vec<CategoryTest>,
     /// The axes that get a dimension for being missing.
     flagged: Vec<usize>,
     parts: Parts,
@@ -93,6 +114,8 @@ pub(super) struct Fed {
     pub held: Vec<u32>,
     /// How many were left out for a missing criterion alone.
     pub skipped: u64,
+    /// Whether the conditions or the categories left any row out.
+    pub has_omissions: bool,
 }
 
 impl Prepared<'_> {
@@ -150,8 +173,25 @@ impl<'a> Plan<'a> {
             Partition::Named(_, names) => Parts::Named(Places::new(names)),
         };
         let partition_slots = spec.partition.columns().iter().map(|&column| slot(column)).collect();
+        let category_test = |categories: &Categories| CategoryTest {
+            slot: slot(categories.column),
+            matcher: Matcher::new(categories),
+            is_negated: false,
+        };
+        let categories = spec.categories.iter().map(category_test).collect();
         let flaw = Mutex::default();
-        Ok(Self { spec, schema, columns, axes, predicate, flagged, parts, partition_slots, flaw })
+        Ok(Self {
+            spec,
+            schema,
+            columns,
+            axes,
+            predicate,
+            categories,
+            flagged,
+            parts,
+            partition_slots,
+            flaw,
+        })
     }
 
     pub(super) fn dimensions(&self) -> usize {
@@ -169,11 +209,6 @@ impl<'a> Plan<'a> {
 
     pub(super) fn partition_slots(&self) -> &[usize] {
         &self.partition_slots
-    }
-
-    /// The slot whose value must name a part for a row to take part, if there is one.
-    pub(super) fn named_parts_slot(&self) -> Option<usize> {
-        matches!(self.parts, Parts::Named(_)).then(|| self.partition_slots[0])
     }
 
     /// The part of a row, given just the partition's columns, unless that part is new or unwanted.
@@ -244,9 +279,12 @@ impl<'a> Plan<'a> {
         sink: &dyn Sink,
     ) -> Result<Fed> {
         let prepared = self.prepare_or_note(columns, ids)?;
-        let mut held = sink.offer(&prepared.strips(), &|index| ids(prepared.row(index)))?;
+        let rows = Offered { columns, rows: prepared.rows.as_deref() };
+        let mut held =
+            sink.offer_rows(&prepared.strips(), &|index| ids(prepared.row(index)), rows)?;
         held.iter_mut().for_each(|index| *index = prepared.row(*index));
-        Ok(Fed { held, skipped: prepared.skipped })
+        let has_omissions = prepared.len() as u64 + prepared.skipped < columns[0].len() as u64;
+        Ok(Fed { held, skipped: prepared.skipped, has_omissions })
     }
 
     /// As [`Self::prepare`], keeping a flaw for [`Self::take_flaw`], as its place takes time to find.
@@ -269,19 +307,23 @@ impl<'a> Plan<'a> {
         lock(&self.flaw).take()
     }
 
-    /// Whether a row passes the conditions and is in a wanted part, given a column for each slot.
+    /// Whether a row passes the conditions and is in wanted categories, given a column for each slot.
     #[inline]
     pub(super) fn admits(&self, columns: &[Column], row: usize) -> bool {
-        let is_named = |slot: usize| self.known_part(&[&columns[slot]], row).is_some();
+        self.passes_conditions(columns, row)
+            && self.categories.iter().all(|test| test.admits(columns, row))
+    }
+
+    #[inline]
+    pub(super) fn passes_conditions(&self, columns: &[Column], row: usize) -> bool {
         self.predicate.as_ref().is_none_or(|predicate| predicate.matches(columns, row))
-            && self.named_parts_slot().is_none_or(is_named)
     }
 
     /// The points of the rows that take part, given a column for each slot.
     pub(super) fn prepare<'c>(&self, columns: &'c [Column]) -> Result<Prepared<'c>, Flaw> {
         let total = columns[0].len();
         let wanted = |&row: &u32| self.admits(columns, row as usize);
-        let is_selective = self.predicate.is_some() || matches!(self.parts, Parts::Named(..));
+        let is_selective = self.predicate.is_some() || !self.categories.is_empty();
         let mut rows: Option<Vec<u32>> =
             is_selective.then(|| (0..total as u32).filter(wanted).collect());
         let mut skipped = 0;

@@ -4,16 +4,43 @@ use crate::Result;
 use crate::kernel::{Collector, Index, Points, Sieve, Strip};
 use crate::message::{message, option, switch};
 use crate::runtime::{Context, into_inner, lock};
+use crate::value::Column;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 /// Gives the id of a row of the strips.
 pub(crate) type IdOf<'a> = dyn Fn(u32) -> Result<u64> + 'a;
 
+/// The rows whose points are offered to a sink.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Offered<'a> {
+    /// A batch of each of the spec's columns.
+    pub columns: &'a [Column],
+    /// The batch's row for each point, unless the points are of all its rows.
+    pub rows: Option<&'a [u32]>,
+}
+
+impl Offered<'_> {
+    /// The batch's row for a point.
+    pub(crate) fn row(&self, point: u32) -> usize {
+        self.rows.map_or(point, |rows| rows[point as usize]) as usize
+    }
+}
+
 /// Takes points from several threads, in any order.
 pub(crate) trait Sink: Sync {
     /// Takes a strip of keys per dimension. Returns the rows that it may keep, ascending.
     fn offer(&self, strips: &[Strip<'_, u64>], ids: &IdOf<'_>) -> Result<Vec<u32>>;
+
+    /// As [`Self::offer`], for a sink that needs the rows' values too.
+    fn offer_rows(
+        &self,
+        strips: &[Strip<'_, u64>],
+        ids: &IdOf<'_>,
+        _rows: Offered<'_>,
+    ) -> Result<Vec<u32>> {
+        self.offer(strips, ids)
+    }
 
     /// A sieve whose rejects need not be offered.
     fn sieve(&self) -> Option<Arc<Sieve>> {

@@ -1,5 +1,6 @@
 //! What a scan looks for, in terms of a table's columns.
 
+use super::Categories;
 use crate::filter::Condition;
 
 /// What to do with a row whose criterion is empty or NaN.
@@ -37,7 +38,8 @@ pub(crate) enum Partition {
     By(Vec<usize>),
     /// The same parts, for a sink that tells them apart by their keys and has no sieve.
     Keyed(Vec<usize>),
-    /// A part for each of these values of a column. Other rows are left out.
+    /// A part for each of these values of a column. Other rows must be left out by the spec's
+    /// `categories`.
     Named(usize, Vec<String>),
 }
 
@@ -48,6 +50,14 @@ pub(crate) struct Spec {
     pub orders: Vec<(usize, Vec<String>)>,
     /// All must hold for a row to take part.
     pub conditions: Vec<Condition>,
+    /// Those of the conditions that the user wrote as filters.
+    pub filters: Vec<Condition>,
+    /// A row takes part only if it names a category of each.
+    pub categories: Vec<Categories>,
+    /// Further columns whose values the sink needs.
+    pub carried: Vec<usize>,
+    /// Whether the user is not told of the rows that filters and categories leave out.
+    pub quiet: bool,
     pub missing: Missing,
     pub partition: Partition,
     /// Lets a missing value tie with the worst key, which saves a dimension per criterion. That is
@@ -69,6 +79,8 @@ impl Spec {
         let mut columns = self.criterion_columns();
         self.conditions.iter().for_each(|condition| condition.columns(&mut columns));
         columns.extend(self.partition.columns());
+        columns.extend(self.categories.iter().map(|categories| categories.column));
+        columns.extend(&self.carried);
         columns.sort_unstable();
         columns.dedup();
         columns

@@ -1,10 +1,11 @@
 //! Scanning files: every row once, but for the parts that their statistics rule out.
 
+use super::omissions::Counter;
 use super::plan::Plan;
 use super::{Missing, Partition, Scanned, Sink};
 use crate::Result;
 use crate::input::{Pass, Request, Source};
-use crate::runtime::Context;
+use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Extent};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -18,6 +19,8 @@ pub(super) fn scan(
     let read = AtomicU64::new(0);
     let skipped = AtomicU64::new(0);
     let passed_over = AtomicBool::new(false);
+    let lenient = plan.spec.lenient();
+    let counter = Counter::new(plan, &lenient)?;
     // Rows that are dominated must still be seen if they could be an error, or a part of their own.
     let may_pass_over = plan.spec.missing != Missing::Error
         && plan.axes.iter().all(|axis| axis.levels.is_none())
@@ -25,10 +28,13 @@ pub(super) fn scan(
     let may_matter = |extents: &[Option<Extent>]| {
         let known = |slot: usize| extents[slot];
         if !plan.may_match(&known) {
+            // Statistics say nothing of missing values.
+            lock(&counter.omissions).may_miss_gaps = true;
             return false;
         }
-        // Once rows are being skipped, their count is worth reading on for.
-        let sieve = sink.sieve().filter(|_| may_pass_over && skipped.load(Relaxed) == 0);
+        // Once rows are being skipped or left out, their count is worth reading on for.
+        let is_counting = skipped.load(Relaxed) > 0 || !lock(&counter.omissions).is_empty();
+        let sieve = sink.sieve().filter(|_| may_pass_over && !is_counting);
         let dominated =
             sieve.is_some_and(|sieve| plan.rejects_in_every_part(&sieve, plan.best_point(&known)));
         passed_over.fetch_or(dominated, Relaxed);
@@ -38,10 +44,16 @@ pub(super) fn scan(
         let fed = plan.feed(&batch.columns, &|row| Ok(batch.first_row + u64::from(row)), sink)?;
         read.fetch_add(batch.rows as u64, Relaxed);
         skipped.fetch_add(fed.skipped, Relaxed);
+        if fed.has_omissions && !plan.spec.quiet {
+            counter.add(&batch.columns);
+        }
         Ok(fed.held)
     };
     let request = Request { columns: &plan.columns, may_matter: Some(&may_matter) };
     let Pass::Complete { rows } = source.scan(&request, context, &visit)? else { return Ok(None) };
+    let mut omissions = into_inner(counter.omissions);
+    omissions.is_partial = passed_over.load(Relaxed);
+    omissions.report(plan.spec, &plan.schema, context);
     Ok(Some(Scanned {
         total: rows,
         read: read.into_inner(),

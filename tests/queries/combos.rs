@@ -21,6 +21,7 @@ const BOUNDS: [(&str, Holds); 7] = [
 
 #[test]
 fn every_algorithm_equals_the_definition() {
+    let mut compared_with_wcm = 0;
     for seed in 0..120 {
         let (mut case, mut random) = (Case::new(seed, 10), Random(!seed));
         let bound = BOUNDS.get(random.below(12));
@@ -83,10 +84,11 @@ fn every_algorithm_equals_the_definition() {
             {
                 let search = case.tables[table % 2]
                     .combos_by_size(&query.clone().all(all).algorithm(algorithm), sizes.clone());
-                if algorithm == "wcm"
-                    && search.as_ref().is_err_and(|error| error.kind() == ErrorKind::Usage)
-                {
-                    continue;
+                if algorithm == "wcm" {
+                    if search.as_ref().is_err_and(|error| error.kind() == ErrorKind::Usage) {
+                        continue;
+                    }
+                    compared_with_wcm += 1;
                 }
                 let list = |combos: skysift::Combos| {
                     let found = sorted(combos.iter().map(Result::unwrap));
@@ -117,6 +119,7 @@ fn every_algorithm_equals_the_definition() {
             }
         }
     }
+    assert!(compared_with_wcm > 30, "wcm refused all but {compared_with_wcm} queries");
 }
 
 #[test]

@@ -13,5 +13,7 @@ mod mistakes;
 mod model;
 mod output;
 mod skyline;
+mod team_rules;
+mod teams;
 mod why;
 mod worked_examples;

@@ -6,6 +6,7 @@ mod bbs;
 mod brute;
 mod css;
 mod front;
+mod maxima;
 mod model;
 mod osm;
 mod pbp;
@@ -51,7 +52,7 @@ enum Arithmetic {
 }
 
 impl Solver {
-    /// Refuses a problem that the method cannot answer.
+    /// Refuses a problem that the method cannot answer. It must have no rules.
     pub(crate) fn new(
         method: Method,
         problem: Arc<Problem>,
@@ -85,8 +86,8 @@ struct Run<N> {
 impl<N: Number> Run<N> {
     fn new(method: Method, model: Model<N>, context: &Context) -> Result<Self> {
         let algorithm: Box<dyn Algorithm<N>> = match method {
-            Method::Osm => Box::new(osm::Osm::new()),
-            Method::Wcm => Box::new(wcm::Wcm::new(&model)?),
+            Method::Osm => Box::new(osm::Osm::new(&model, &mut Watch::new(context))?),
+            Method::Wcm => Box::new(wcm::Wcm::new(&model, &mut Watch::new(context))?),
             Method::Css => Box::new(css::Css::new(&model)),
             Method::Pbp => Box::new(pbp::Pbp::new(&model)),
             Method::Bbs => Box::new(bbs::Bbs::new(&model, context)?),

@@ -3,7 +3,7 @@
 use super::Method::{self, *};
 use super::Solver;
 use crate::combos::tests::{brute_force, case};
-use crate::combos::{Fold, Problem};
+use crate::combos::{Fold, Problem, Rules};
 use crate::random::Random;
 use crate::runtime::Context;
 use crate::{ErrorKind, Resources, Result};
@@ -21,6 +21,7 @@ fn plain(folds: &[Fold], values: Vec<i128>, size: usize) -> Problem {
         sizes: size..=size,
         caps: vec![vec![]],
         quotas: vec![0..=usize::MAX],
+        rules: Rules::default(),
     }
 }
 
@@ -42,7 +43,8 @@ fn solve(method: Method, problem: &Problem, context: &Context) -> Result<Vec<Vec
     Ok(combos)
 }
 
-fn check(problem: Problem, name: u64) {
+/// Says whether `wcm` could take the problem.
+fn check(problem: Problem, name: u64) -> bool {
     let (context, problem) = (Context::default(), Arc::new(problem));
     let fronts = Vec::from_iter(problem.sizes.clone().map(|size| brute_force(&problem, size)));
     let binds =
@@ -68,11 +70,35 @@ fn check(problem: Problem, name: u64) {
             assert_eq!(found, expected, "{method:?}, case {name}, size {size}: {problem:?}");
         }
     }
+    !beyond_wcm
 }
 
 #[test]
 fn every_method_equals_brute_force() {
-    (0..1200).for_each(|seed| check(case(seed), seed));
+    let taken_by_wcm = (0..1200).filter(|&seed| check(case(seed), seed)).count();
+    assert!(taken_by_wcm > 100, "wcm refused all but {taken_by_wcm} cases");
+}
+
+#[test]
+fn the_shortcuts_for_maxima_equal_brute_force() {
+    for seed in 0..60 {
+        let mut problem = opposed(&[Fold::Best; 5], 11, [2, 4, 50][seed as usize % 3], 5, seed);
+        problem.sizes = 1 + seed as usize % 4..=5;
+        problem.caps = vec![vec![]; 5];
+        assert!(check(problem, seed));
+    }
+}
+
+#[test]
+fn as_many_members_as_maxima_take_no_search() {
+    // The skyline fits this budget, and the best pairs would not.
+    let context = Context::new(&Resources::new().memory(64 << 10));
+    let problem = opposed(&[Fold::Best; 8], 400, 10_000, 8, 1);
+    for method in [Osm, Wcm] {
+        let combos = solve(method, &problem, &context).unwrap();
+        assert_eq!(combos.len(), 1);
+        assert_eq!(problem.vector(&combos[0]), problem.vector(&Vec::from_iter(0..400)));
+    }
 }
 
 #[test]

@@ -6,18 +6,20 @@
 //! worse than the best set. Under a sum one can, so sums are refused.
 
 use super::front::Front;
+use super::maxima::Input;
 use super::{Algorithm, Model, Number, Sets, Watch};
 use crate::combos::Fold;
 use crate::message::{Message, message, option};
 use crate::{Error, Result};
 
 pub(super) struct Wcm<N> {
+    input: Input<N>,
     /// One set for each best vector of the size reached.
     level: Front<N>,
 }
 
 impl<N: Number> Wcm<N> {
-    pub(super) fn new(model: &Model<N>) -> Result<Self> {
+    pub(super) fn new(model: &Model<N>, watch: &mut Watch<'_>) -> Result<Self> {
         let refuse = |what: Message| {
             Err(Error::usage(message![
                 "wcm cannot ",
@@ -36,18 +38,27 @@ impl<N: Number> Wcm<N> {
         }
         let mut level = model.partial_front(0);
         level.offer(&model.blank(), &[]);
-        Ok(Self { level })
+        Ok(Self { input: Input::new(model, watch)?, level })
     }
 
-    fn grow(&self, model: &Model<N>, watch: &mut Watch<'_>) -> Result<Front<N>> {
+    /// The next level. It is left unfinished once a set is best in every criterion.
+    fn grow(&mut self, model: &Model<N>, watch: &mut Watch<'_>) -> Result<Front<N>> {
         let size = self.level.sets.size + 1;
-        let (mut next, mut vector, mut rows) = (model.level(size), model.blank(), vec![0; size]);
+        let mut next = model.level(size);
+        let mut vector = model.blank();
+        let mut rows = vec![0; size];
         for (done, (part, members)) in self.level.sets.iter().enumerate() {
             watch.progress = (done as u64, self.level.sets.len() as u64);
             rows[1..].copy_from_slice(members);
-            for row in (0..model.len() as u32).filter(|row| !members.contains(row)) {
-                rows[0] = row;
-                model.combine(part, model.row(row), &mut vector);
+            for place in 0..self.input.rows.len() {
+                rows[0] = self.input.rows[place];
+                if members.contains(&rows[0]) {
+                    continue;
+                }
+                model.combine(part, model.row(rows[0]), &mut vector);
+                if self.input.note(&vector, &rows) {
+                    return Ok(next);
+                }
                 if model.is_viable(&vector, size) {
                     next.offer(&vector, &rows);
                 }
@@ -60,9 +71,14 @@ impl<N: Number> Wcm<N> {
 
 impl<N: Number> Algorithm<N> for Wcm<N> {
     fn solve(&mut self, model: &Model<N>, size: usize, watch: &mut Watch<'_>) -> Result<Sets<N>> {
-        while self.level.sets.size < size {
+        loop {
+            if let Some(ideal) = self.input.answer(model, size) {
+                return Ok(ideal);
+            }
+            if self.level.sets.size == size {
+                return model.answer(&self.level.sets, watch);
+            }
             self.level = self.grow(model, watch)?;
         }
-        model.answer(&self.level.sets, watch)
     }
 }

@@ -1,316 +1,216 @@
-//! Reading a combos query: its aggregates, its bounds and its quotas.
+//! Reading a combos query: its criteria, its bounds and its rules.
 
-use crate::combos::{Fold, Quota};
+use super::aggregate::{Aggregate, Measure, Written};
+use super::rules::TeamRules;
+use crate::combos::Fold;
 use crate::filter::{Comparison, Condition, Cursor, bare_number};
-use crate::kernel::{Keep, Rule};
-use crate::message::{Message, message, option};
+use crate::message::{message, option};
 use crate::query::Query;
-use crate::query::resolve::both_ways;
+use crate::query::resolve::{both_ways, no_criteria};
 use crate::scan::{Criterion, Partition, Spec};
 use crate::value::Schema;
 use crate::value::decimal::Decimal;
 use crate::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Function {
-    Sum,
-    Avg,
-    Min,
-    Max,
-}
-
-const FUNCTIONS: [(&str, Function); 4] = [
-    ("sum", Function::Sum),
-    ("avg", Function::Avg),
-    ("min", Function::Min),
-    ("max", Function::Max),
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Aggregate {
-    pub function: Function,
-    pub column: usize,
-}
-
-impl Aggregate {
-    pub(super) fn name(self, schema: &Schema) -> String {
-        let function = FUNCTIONS
-            .iter()
-            .find(|(_, function)| *function == self.function)
-            .map_or("", |(name, _)| name);
-        format!("{function}({})", schema.fields[self.column].name)
-    }
-
-    pub(super) fn adds_up(self) -> bool {
-        matches!(self.function, Function::Sum | Function::Avg)
-    }
-}
-
-/// An aggregate that is wanted high or low.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Measure {
-    pub aggregate: Aggregate,
-    pub maximise: bool,
-}
-
-impl Measure {
-    pub(super) fn fold(self) -> Fold {
-        match self.aggregate.function {
-            Function::Sum | Function::Avg => Fold::Sum,
-            function if (function == Function::Max) == self.maximise => Fold::Best,
-            _ => Fold::Worst,
-        }
-    }
-
-    pub(super) fn criterion(self) -> Criterion {
-        Criterion { column: self.aggregate.column, maximise: self.maximise }
-    }
-}
-
 /// A bound on one side of a measure.
 #[derive(Clone, Debug)]
-pub(super) enum Bound {
-    /// A sum or an average is no worse than a number or, if it is strict, better.
+pub(super) struct Bound {
+    pub measure: Measure,
+    pub limit: Limit,
+    /// Such as `sum(cost) <= 830`.
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Limit {
+    /// A sum, an average or a count is no worse than a number or, if it is strict, better.
     Total { number: Decimal, strict: bool },
     /// Some member passes a condition.
-    Some(Condition),
+    SomeMember(Condition),
+    /// Every member does, so the other rows take no part.
+    EveryMember(Condition),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Question {
     /// In the order given.
     pub criteria: Vec<Measure>,
-    /// The bounds that cannot be checked row by row. Those that can are in the spec.
-    pub bounds: Vec<(Measure, Bound)>,
+    pub bounds: Vec<Bound>,
     /// The aggregates that the answer shows: the criteria, then the others that are bounded.
     pub shown: Vec<Measure>,
-    pub quotas: Vec<Quota>,
-    /// A capped measure is one more criterion for pruning. The criteria that add up come first.
+    pub rules: TeamRules,
+    /// Whether every tied combo is wanted.
+    pub all: bool,
+    /// A bounded measure is one more criterion for pruning. The criteria that add up come first.
     pub spec: Spec,
-    /// How many of those there are.
-    sums: usize,
+    /// How many of the spec's criteria add up.
+    pub summed_columns: usize,
 }
 
 impl Question {
     pub(super) fn new(query: &Query, schema: &Schema) -> Result<Self> {
-        let mut criteria: Vec<Measure> = Vec::new();
-        for (list, maximise) in &query.common.criteria {
-            for item in schema.split(list, |item| call(item).map_or(item, |(_, column)| column)) {
-                let aggregate = match call(item).filter(|_| schema.position(item).is_none()) {
-                    Some((function, column)) => {
-                        Aggregate { function, column: schema.find(column)? }
-                    }
-                    None => {
-                        let hint = |error: Error| {
-                            if item.contains('(') {
-                                error.and("the aggregates are sum, avg, min and max")
-                            } else {
-                                error
-                            }
-                        };
-                        Aggregate {
-                            function: Function::Sum,
-                            column: schema.find(item).map_err(hint)?,
-                        }
-                    }
-                };
-                match criteria.iter().find(|measure| measure.aggregate == aggregate) {
-                    None => criteria.push(Measure { aggregate, maximise: *maximise }),
-                    Some(measure) if measure.maximise == *maximise => {}
-                    Some(_) => return Err(both_ways(&aggregate.name(schema))),
-                }
+        let criteria = read_criteria(query, schema)?;
+        let mut bounds = Vec::new();
+        for text in &query.teams.having {
+            read_having(text, schema, &mut bounds)?;
+        }
+        let mut shown = criteria.clone();
+        for Bound { measure, .. } in &bounds {
+            if shown.iter().all(|known| known.aggregate != measure.aggregate) {
+                shown.push(measure.clone());
             }
         }
-        let mut question = Self {
-            shown: criteria.clone(),
-            criteria,
-            bounds: Vec::new(),
-            quotas: vec![0..=usize::MAX],
-            spec: Spec::default(),
-            sums: 0,
-        };
-        query.teams.having.iter().try_for_each(|text| question.read_having(text, schema))?;
-
-        let mut pruning = Vec::new();
-        let bounded = question
-            .bounds
-            .iter()
-            .map(|(measure, _)| *measure)
-            .filter(|_| !question.criteria.is_empty());
-        for (place, measure) in question.sums_first().into_iter().chain(bounded).enumerate() {
-            if !pruning.contains(&measure.criterion()) {
-                pruning.push(measure.criterion());
-                question.sums +=
-                    usize::from(place < question.criteria.len() && measure.fold() == Fold::Sum);
-            }
-        }
-        question.spec =
-            query.spec_with(pruning, std::mem::take(&mut question.spec.conditions), schema)?;
-        if let Some((column, quotas)) = &query.teams.take {
-            question.read_quotas(schema.find(column)?, quotas)?;
-        }
+        let rules = TeamRules::new(query, schema, criteria.len())?;
+        let all = query.teams.all && rules.top.is_none();
+        let mut question =
+            Self { criteria, bounds, shown, rules, all, spec: Spec::default(), summed_columns: 0 };
+        let sums = question.criteria.iter().filter(|measure| measure.fold() == Fold::Sum);
+        question.summed_columns = distinct_criteria(sums).len();
+        question.spec = query.with_filters(question.bare_spec(), schema)?;
         Ok(question)
     }
 
-    pub(super) fn sums_first(&self) -> Vec<Measure> {
-        let mut measures = self.criteria.clone();
+    /// The scan, but for the query's filters and orders.
+    fn bare_spec(&self) -> Spec {
+        let mut spec = Spec::default();
+        let mut measures = self.sums_first();
+        for Bound { measure, limit, .. } in &self.bounds {
+            match limit {
+                Limit::EveryMember(condition) => spec.conditions.push(condition.clone()),
+                Limit::Total { .. } | Limit::SomeMember(_) => measures.push(measure),
+            }
+        }
+        spec.criteria = distinct_criteria(measures.into_iter());
+        spec.categories = self.rules.takes.iter().map(|take| take.categories.clone()).collect();
+        spec.carried = self.rules.caps.iter().map(|cap| cap.column).collect();
+        for written in self.counted().chain(&self.rules.required) {
+            written.condition.columns(&mut spec.carried);
+        }
+        spec.partition = match &spec.categories[..] {
+            [only] if only.separator.is_none() => Partition::Named(only.column, only.names.clone()),
+            // A point needs a dimension, and the number of its part is one.
+            _ if spec.criteria.is_empty() => Partition::By(Vec::new()),
+            _ => Partition::Whole,
+        };
+        spec
+    }
+
+    /// The criteria in the order that a problem has them.
+    pub(super) fn sums_first(&self) -> Vec<&Measure> {
+        let mut measures = Vec::from_iter(&self.criteria);
         measures.sort_by_key(|measure| measure.fold() != Fold::Sum);
         measures
     }
 
-    pub(super) fn has_sum(&self) -> bool {
-        self.sums > 0
+    /// The condition of each `count`.
+    pub(super) fn counted(&self) -> impl Iterator<Item = &Written> {
+        self.shown.iter().filter_map(|measure| match &measure.aggregate {
+            Aggregate::Count(written) => Some(written),
+            Aggregate::Of { .. } => None,
+        })
+    }
+
+    /// Whether it asks for no more than bounds on columns and one column's quotas.
+    pub(super) fn is_plain(&self) -> bool {
+        self.rules.beyond_published().is_none() && self.counted().next().is_none()
     }
 
     /// Whether anything but the number of rows can leave no combo at all.
-    pub(super) fn is_constrained(&self, query: &Query) -> bool {
-        !query.teams.having.is_empty() || !matches!(self.spec.partition, Partition::Whole)
+    pub(super) fn is_constrained(&self) -> bool {
+        let TeamRules { takes, caps, required, .. } = &self.rules;
+        !(self.bounds.is_empty() && takes.is_empty() && caps.is_empty() && required.is_empty())
     }
 
-    /// Why there may be no combo of a size.
-    pub(super) fn obstacle(&self, size: usize) -> Message {
-        let total = |side: fn(&Quota) -> &usize| {
-            self.quotas.iter().fold(0usize, |total, quota| total.saturating_add(*side(quota)))
-        };
-        match (total(Quota::start), total(Quota::end)) {
-            (least, _) if least > size => {
-                message!["the quotas of ", option("take"), " ask for at least {least} rows"]
-            }
-            (_, most) if most < size => {
-                message!["the quotas of ", option("take"), " allow at most {most} rows"]
-            }
-            _ if matches!(self.spec.partition, Partition::Whole) => {
-                message!["no set of rows keeps to ", option("having")]
-            }
-            _ => message![
-                "no set of rows fills the quotas of ",
-                option("take"),
-                " within the other limits"
-            ],
-        }
+    /// Whether every criterion is a combo's best member, and any rows make a combo.
+    pub(super) fn has_only_maxima(&self) -> bool {
+        let is_per_row = |bound: &Bound| matches!(bound.limit, Limit::EveryMember(_));
+        self.is_plain()
+            && self.rules.takes.is_empty()
+            && self.bounds.iter().all(is_per_row)
+            && self.criteria.iter().all(|measure| measure.fold() == Fold::Best)
     }
 
-    /// Input pruning: a row with `size` dominators can give way to one that is not in its combo. For
-    /// every tied combo, that row has to be strictly better in a sum.
-    pub(super) fn rule(&self, size: usize, all: bool) -> Rule {
-        let most =
-            self.quotas.iter().map(|quota| *quota.end()).max().unwrap_or(size).clamp(1, size);
-        let band = Rule::new(Keep::Band(most as u32));
-        if all && self.has_sum() {
-            Rule { decisive: self.sums, ..band }
-        } else {
-            Rule { twins: most, ..band }
-        }
-    }
-
-    fn read_having(&mut self, text: &str, schema: &Schema) -> Result<()> {
-        let mut cursor = Cursor::new("having", text);
-        loop {
-            let aggregate = read_aggregate(&mut cursor, schema)?;
-            for (comparison, value) in cursor.bounds()? {
-                let sides: &[Comparison] = match comparison {
-                    Comparison::Unequal => {
-                        return Err(Error::usage(message![
-                            option("having"),
-                            " takes < <= = >= > and between, but not !="
-                        ]));
-                    }
-                    Comparison::Equal => &[Comparison::AtMost, Comparison::AtLeast],
-                    _ => &[comparison],
-                };
-                sides
-                    .iter()
-                    .try_for_each(|&side| self.add_bound(aggregate, side, &value, schema))?;
-            }
-            if !cursor.word("and") {
-                return cursor.end("\"and\" or the end");
-            }
-        }
-    }
-
-    fn add_bound(
-        &mut self,
-        aggregate: Aggregate,
-        comparison: Comparison,
-        value: &str,
-        schema: &Schema,
-    ) -> Result<()> {
-        let measure = Measure {
-            aggregate,
-            maximise: matches!(comparison, Comparison::Greater | Comparison::AtLeast),
-        };
-        if self.shown.iter().all(|shown| shown.aggregate != aggregate) {
-            self.shown.push(measure);
-        }
-        let condition =
-            Condition::Compare { column: aggregate.column, comparison, value: value.to_owned() };
-        match measure.fold() {
-            Fold::Worst => self.spec.conditions.push(condition),
-            Fold::Best => self.bounds.push((measure, Bound::Some(condition))),
-            Fold::Sum => {
-                let no_number = || {
-                    let name = aggregate.name(schema);
-                    Error::usage(message![
-                        option("having"),
-                        " compares {name} with {value:?}, which is not a number of up to 35 digits"
-                    ])
-                };
-                let strict = matches!(comparison, Comparison::Less | Comparison::Greater);
-                // An average's bound is multiplied by k, which must not overflow.
-                let number = Decimal::parse(bare_number(value))
-                    .filter(|number| number.digits.unsigned_abs() < 10u128.pow(35))
-                    .ok_or_else(no_number)?;
-                self.bounds.push((measure, Bound::Total { number, strict }));
-            }
-        }
-        Ok(())
-    }
-
-    fn read_quotas(&mut self, column: usize, quotas: &[(String, Quota)]) -> Result<()> {
-        let mut seen = foldhash::HashSet::default();
-        if let Some((name, _)) = quotas.iter().find(|(name, _)| !seen.insert(name.trim())) {
-            return Err(Error::usage(message![option("take"), " names {name:?} twice"]));
-        }
-        if let Some((name, quota)) = quotas.iter().find(|(_, quota)| quota.is_empty()) {
-            let range = format!("{}-{}", quota.start(), quota.end());
-            return Err(Error::usage(message![
-                option("take"),
-                " gives {name:?} the empty range {range}"
-            ]));
-        }
-        if quotas.is_empty() {
-            return Err(Error::usage(message![option("take"), " names no category"]));
-        }
-        let names;
-        (names, self.quotas) = quotas.iter().cloned().unzip();
-        self.spec.partition = Partition::Named(column, names);
-        Ok(())
+    /// Whether a row that phase 1 prunes can be in a tied combo that is wanted.
+    pub(super) fn ties_need_pruned_rows(&self) -> bool {
+        self.all && self.summed_columns == 0
     }
 }
 
-/// Splits `sum(points)` into its function and its column.
-fn call(item: &str) -> Option<(Function, &str)> {
-    let (name, rest) = item.trim().split_once('(')?;
-    let (_, function) =
-        FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim_end()))?;
-    Some((*function, rest.strip_suffix(')')?))
+fn distinct_criteria<'a>(measures: impl Iterator<Item = &'a Measure>) -> Vec<Criterion> {
+    let mut criteria = Vec::new();
+    for criterion in measures.filter_map(Measure::criterion) {
+        if !criteria.contains(&criterion) {
+            criteria.push(criterion);
+        }
+    }
+    criteria
 }
 
-fn read_aggregate(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<Aggregate> {
-    if let Some(column) = cursor.header(schema, |mut rest| rest.bounds().is_ok()) {
-        return Ok(Aggregate { function: Function::Sum, column });
+fn read_criteria(query: &Query, schema: &Schema) -> Result<Vec<Measure>> {
+    let mut criteria: Vec<Measure> = Vec::new();
+    for &(ref list, maximise) in &query.common.criteria {
+        for aggregate in Aggregate::read_list(list, if maximise { "max" } else { "min" }, schema)? {
+            match criteria.iter().find(|measure| measure.aggregate == aggregate) {
+                None => criteria.push(Measure { aggregate, maximise }),
+                Some(measure) if measure.maximise == maximise => {}
+                Some(_) => return Err(both_ways(&aggregate.name(schema))),
+            }
+        }
     }
-    let Some(&(_, function)) = FUNCTIONS.iter().find(|(name, _)| cursor.word(name)) else {
-        return Ok(Aggregate {
-            function: Function::Sum,
-            column: schema.find(&cursor.value("an aggregate such as sum(cost)")?)?,
-        });
-    };
-    cursor.require("(")?;
-    let column = match cursor.header(schema, |mut rest| rest.symbol(")")) {
-        Some(column) => column,
-        None => schema.find(&cursor.value("a column")?)?,
-    };
-    cursor.require(")")?;
-    Ok(Aggregate { function, column })
+    if criteria.is_empty() {
+        return Err(no_criteria(schema));
+    }
+    Ok(criteria)
+}
+
+fn read_having(text: &str, schema: &Schema, bounds: &mut Vec<Bound>) -> Result<()> {
+    let mut cursor = Cursor::new("having", text);
+    loop {
+        let aggregate = Aggregate::read(&mut cursor, schema)?;
+        for (comparison, value) in cursor.bounds()? {
+            let sides: &[Comparison] = match comparison {
+                Comparison::Unequal => {
+                    let flaw = " takes < <= = >= > and between, but not !=";
+                    return Err(Error::usage(message![option("having"), flaw]));
+                }
+                Comparison::Equal => &[Comparison::AtMost, Comparison::AtLeast],
+                _ => &[comparison],
+            };
+            for &side in sides {
+                bounds.push(Bound::new(&aggregate, side, &value, schema)?);
+            }
+        }
+        if !cursor.word("and") {
+            return cursor.end("\"and\" or the end");
+        }
+    }
+}
+
+impl Bound {
+    fn new(aggregate: &Aggregate, side: Comparison, value: &str, schema: &Schema) -> Result<Self> {
+        let maximise = matches!(side, Comparison::Greater | Comparison::AtLeast);
+        let strict = matches!(side, Comparison::Less | Comparison::Greater);
+        let measure = Measure { aggregate: aggregate.clone(), maximise };
+        let name = aggregate.name(schema);
+        let compare = |column| Condition::Compare { column, comparison: side, value: value.into() };
+        let limit = match (aggregate, measure.fold()) {
+            (&Aggregate::Of { column, .. }, Fold::Worst) => Limit::EveryMember(compare(column)),
+            (&Aggregate::Of { column, .. }, Fold::Best) => Limit::SomeMember(compare(column)),
+            _ => Limit::Total { number: read_total(&name, value)?, strict },
+        };
+        let symbol = if maximise { ">" } else { "<" };
+        let or_equal = if strict { "" } else { "=" };
+        Ok(Self { measure, limit, text: format!("{name} {symbol}{or_equal} {value}") })
+    }
+}
+
+fn read_total(name: &str, value: &str) -> Result<Decimal> {
+    // An average's bound is multiplied by k, which must not overflow.
+    let number = Decimal::parse(bare_number(value));
+    number.filter(|number| number.digits.unsigned_abs() < 10u128.pow(35)).ok_or_else(|| {
+        Error::usage(message![
+            option("having"),
+            " compares {name} with {value:?}, which is not a number of up to 35 digits"
+        ])
+    })
 }

@@ -190,7 +190,9 @@ impl Combos {
         }
         header.add_number("_group");
         header.add_rows(last.rows().fields());
-        for field in last.fields() {
+        let filling_fields = last.filling_fields();
+        let splits = filling_fields.len();
+        for field in filling_fields.iter().chain(last.fields()) {
             header.push(field.clone(), Role::Added);
         }
         AnswerTable::new(
@@ -204,13 +206,21 @@ impl Combos {
                     let mut lines = Lines::new(&header, combos.rows(), visit);
                     let add_combo = |members: &[u32]| {
                         group += 1;
-                        let mut added = Vec::from_iter(size);
-                        added.push(Value::Integer(group));
-                        added.extend(combos.aggregates_of(members));
+                        let leading = size.into_iter().chain([Value::Integer(group)]);
+                        let fillings = (0..splits).map(|split| combos.filling_of(split, members));
+                        let fillings: Vec<Option<Vec<&str>>> = fillings.collect();
+                        let aggregates = combos.aggregates_of(members);
                         lines.begin_set();
-                        members
-                            .iter()
-                            .try_for_each(|&member| lines.push(member, added.iter().copied()))
+                        for (place, &member) in members.iter().enumerate() {
+                            let filled = fillings.iter().map(|filling| match filling {
+                                Some(categories) => Value::Text(categories[place]),
+                                None => Value::Missing,
+                            });
+                            let added =
+                                leading.clone().chain(filled).chain(aggregates.iter().copied());
+                            lines.push(member, added)?;
+                        }
+                        Ok(())
                     };
                     sets.for_each(|visit| combos.for_each(visit), add_combo)?;
                     lines.flush()?;

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::filter::Predicate;
 use crate::kernel::{CodeSet, RowSet};
 use crate::store::Known;
-use crate::value::{Column, ColumnType, Extent};
+use crate::value::{Column, ColumnType, Extent, Value};
 
 /// All that a plan asks of a row, in terms of one segment's keys.
 pub(super) enum Test<'a> {
@@ -15,7 +15,7 @@ pub(super) enum Test<'a> {
     Keys(Box<KeyTest>),
     /// A predicate that needs the values themselves.
     Values(&'a Predicate),
-    /// A value must name a part, which its code does not tell.
+    /// A value must name a category, which its code does not tell.
     NamesPart,
 }
 
@@ -50,9 +50,9 @@ impl<'a> Test<'a> {
         if let Some(predicate) = &plan.predicate {
             tests.push(Self::of_predicate(predicate, coded)?);
         }
-        if let Some(slot) = plan.named_parts_slot() {
-            let is_named = |values: &Column, row| plan.known_part(&[values], row).is_some();
-            tests.push(Self::of_each_value(slot, is_named, coded)?.unwrap_or(Self::NamesPart));
+        for category in &plan.categories {
+            let test = Self::of_each_value(category.slot, |value| category.accepts(value), coded)?;
+            tests.push(test.unwrap_or(Self::NamesPart));
         }
         for axis in plan.axes.iter().filter(|_| drops_gaps) {
             let has_gaps = coded.segment.missing_count(axis.criterion.column) > 0;
@@ -93,23 +93,23 @@ impl<'a> Test<'a> {
     /// A test that tries `passes` on each distinct value of a slot, if those are listed.
     fn of_each_value(
         slot: usize,
-        passes: impl Fn(&Column, usize) -> bool,
+        passes: impl Fn(Value<'_>) -> bool,
         coded: &SegmentPlan<'a>,
     ) -> Result<Option<Self>> {
         let column = coded.plan.columns[slot];
         let values = coded.segment.values_by_code(column)?;
         let keys = match (coded.segment.dictionary(column)?, values, coded.codebooks[slot]) {
             (Some(dictionary), ..) => {
-                let places = (0..dictionary.len()).filter(|&place| passes(dictionary, place));
+                let places = (0..dictionary.len()).filter(|&place| passes(dictionary.value(place)));
                 extents_of(places.map(|place| place as u64))
             }
             (None, Some(values), Some(codebook)) => {
                 let keys = codebook.exact_keys().enumerate();
-                extents_of(keys.filter(|&(code, _)| passes(&values, code)).map(|(_, key)| key))
+                extents_of(keys.filter(|&(code, _)| passes(values.value(code))).map(|(_, key)| key))
             }
             _ => return Ok(None),
         };
-        Ok(Some(Self::keys(slot, keys, false, coded)))
+        Ok(Some(Self::keys(slot, keys, passes(Value::Missing), coded)))
     }
 
     fn keys(

@@ -66,7 +66,7 @@ pub(super) fn count_skipped(coded: &SegmentPlan<'_>, context: &Context) -> Resul
 
 /// Hands `visit` those of the `eligible` rows that pass the conditions, a range at a time with the
 /// range's first row. Ranges start at multiples of 64.
-fn matching<T: Send>(
+pub(super) fn matching<T: Send>(
     coded: &SegmentPlan<'_>,
     eligible: &(dyn Fn(Range<usize>) -> Result<RowSet> + Sync),
     context: &Context,

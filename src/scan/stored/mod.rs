@@ -18,6 +18,7 @@ mod grid;
 mod judge;
 mod list_ends;
 mod matching;
+mod omitted;
 mod screen;
 mod segment_plan;
 mod table;
@@ -81,6 +82,9 @@ pub(super) fn scan(
         if !drops_gaps {
             scanned.skipped += scan.skipped.into_inner();
         }
+    }
+    if !plan.spec.quiet {
+        omitted::omissions(reader, plan, context)?.report(plan.spec, &plan.schema, context);
     }
     Ok(scanned)
 }

@@ -6,8 +6,8 @@
 
 use super::arena::{Arena, EMPTY, Node};
 use super::classes::{Category, Class};
-use super::join::narrow;
 use crate::Result;
+use crate::combos::watch::require_memory;
 use crate::runtime::Context;
 
 #[derive(Clone, Copy)]
@@ -39,11 +39,7 @@ pub(super) fn sweep(
             category.classes.len() as u64,
         )?;
         let steps: usize = stairs.iter().map(Vec::len).sum();
-        context.require_memory(
-            arena.bytes() + 2 * steps * size_of::<Step>(),
-            "the search for combos",
-            narrow,
-        )?;
+        require_memory(context, arena.bytes() + 2 * steps * size_of::<Step>())?;
         let Class { parents, dominators, .. } = &classes[class as usize];
         let needed = parents.iter().fold(0, |needed, &parent| needed | bit(parent));
         let leaves: Vec<Node> =

@@ -1,4 +1,4 @@
-//! The engine's own search for combos.
+//! The search for combos level by level, which keeps every tie in little space.
 //!
 //! Within a category, equal rows form a class and classes are taken best first. Level j holds the
 //! sets of j rows that are worth extending: a set is dropped if another of its size is no worse on
@@ -9,17 +9,23 @@
 //! - a set is dropped if its best completion would pass a cap;
 //! - once its worst completion keeps to a cap, that measure stops telling sets apart.
 
-use super::arena::{Arena, EMPTY, Node};
-use super::classes::{Category, Class, classify, partners};
-use super::join::{Goal, Part, Window, join};
-use super::sweep::sweep;
-use super::{Fold, Problem};
+mod arena;
+mod classes;
+mod join;
+mod sweep;
+
+pub(super) use arena::{Arena, Node};
+
 use crate::Result;
+use crate::combos::{Fold, Problem};
 use crate::kernel::{Keep, Rule};
 use crate::runtime::Context;
+use arena::EMPTY;
+use classes::{Category, Class, classify, partners};
 use foldhash::HashMap;
-
+use join::{Goal, Part, Window, join};
 use std::sync::Arc;
+use sweep::sweep;
 
 /// A front that is worked out once and kept.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,7 +39,7 @@ enum Stage {
 }
 
 /// Finds the combos of each size in turn, reusing the smaller sizes' fronts.
-pub(crate) struct Search {
+pub(super) struct Levels {
     pub(super) problem: Arc<Problem>,
     rule: Rule,
     pub(super) arena: Arena,
@@ -44,9 +50,9 @@ pub(crate) struct Search {
     fronts: HashMap<Stage, Arc<[Node]>>,
 }
 
-impl Search {
+impl Levels {
     /// A search that keeps every tie if a criterion is a sum, and else one set per value.
-    pub(crate) fn new(problem: Arc<Problem>, context: &Context) -> Result<Self> {
+    pub(super) fn new(problem: Arc<Problem>, context: &Context) -> Result<Self> {
         let keeps_ties = problem.sums() > 0;
         Self::with_ties(problem, keeps_ties, context)
     }

@@ -1,8 +1,8 @@
 //! The rows that a search takes from: classes of equal rows, best first within each category.
 
-use super::Problem;
 use super::arena::{Arena, Node};
 use crate::Result;
+use crate::combos::Problem;
 use crate::kernel::{Ids, Index, Keep, Points, Rule, ranks, sift};
 use crate::runtime::Context;
 use std::ops::{ControlFlow, Range};

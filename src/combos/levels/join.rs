@@ -4,11 +4,11 @@
 //! in coarse keys, rounded down for them and up for the sieve, which can only let too many through.
 //! The few that pass are then sifted on their exact values.
 
-use super::Fold;
 use super::arena::{Arena, Node, Pair};
 use crate::Result;
+use crate::combos::Fold;
+use crate::combos::watch::require_memory;
 use crate::kernel::{Classes, Ids, Points, Rule, Sieve, Strip, ranks, sift};
-use crate::message::{Message, message, option};
 use crate::random::Random;
 use crate::runtime::Context;
 use std::ops::Range;
@@ -17,16 +17,6 @@ use std::ops::Range;
 const SLICE: usize = 2048;
 /// About the most pairings between two looks at whether a new sieve is due.
 const MAX_WAVE: usize = 1 << 20;
-/// How to need less memory.
-pub(super) fn narrow() -> Message {
-    message![
-        "use fewer criteria, a smaller k, tighter ",
-        option("having"),
-        " bounds or a ",
-        option("where"),
-        " filter"
-    ]
-}
 
 /// Says which of a part's right nodes to pair a left node with: a range, and some more by place.
 pub(super) type Partners<'a> = dyn Fn(&Arena, Node, &mut Vec<usize>) -> Range<usize> + Sync + 'a;
@@ -220,7 +210,7 @@ impl<'a> Join<'a> {
                 sifted = held.len();
                 let pairs: usize = held.iter().map(|ids| ids.as_slice().len()).sum();
                 let bytes = self.arena.bytes() + (sifted + sifted / 8) * bytes_each + 16 * pairs;
-                context.require_memory(bytes, "the search for combos", narrow)?;
+                require_memory(context, bytes)?;
                 if done < lefts.len() && self.rule.decisive > 0 {
                     sieve = Some(self.sieve(&held, &lefts[done..], context)?);
                 }

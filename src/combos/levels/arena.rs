@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use std::ops::Range;
 
 /// A family of sets of the same size.
-pub(super) type Node = u32;
+pub(in crate::combos) type Node = u32;
 
 /// The family whose only set is empty.
 pub(super) const EMPTY: Node = 0;
@@ -23,7 +23,7 @@ enum Family {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Arena {
+pub(in crate::combos) struct Arena {
     width: usize,
     /// The rows of each class, ascending.
     pub classes: Vec<Vec<u32>>,
@@ -40,7 +40,7 @@ impl Arena {
     }
 
     /// A copy that can count and list the sets, but has no values.
-    pub(super) fn outline(&self) -> Self {
+    pub(in crate::combos) fn without_values(&self) -> Self {
         let Self { classes, families, pairs, .. } = self;
         Self {
             classes: classes.clone(),
@@ -131,7 +131,7 @@ impl Arena {
     }
 
     /// The number of sets in all of `nodes`.
-    pub(super) fn count(&self, nodes: &[Node]) -> BigUint {
+    pub(in crate::combos) fn count(&self, nodes: &[Node]) -> BigUint {
         let copies = |rows: &[u32], copies| binomial(rows.len() as u64, copies as u64);
         self.evaluate(nodes, copies, |pairs| pairs.map(|(left, right)| left * right).sum())
             .into_iter()
@@ -139,7 +139,7 @@ impl Arena {
     }
 
     /// The lexicographically first set of each node, ascending.
-    pub(super) fn first_sets(&self, nodes: &[Node]) -> Vec<Vec<u32>> {
+    pub(in crate::combos) fn first_sets(&self, nodes: &[Node]) -> Vec<Vec<u32>> {
         let join = |(left, right): (&Vec<u32>, &Vec<u32>)| {
             let mut set = [&left[..], right].concat();
             set.sort_unstable();
@@ -153,7 +153,7 @@ impl Arena {
     }
 
     /// Visits every set of a node.
-    pub(super) fn list(&self, node: Node, visit: &mut Visit<'_>) -> Flow {
+    pub(in crate::combos) fn list(&self, node: Node, visit: &mut Visit<'_>) -> Flow {
         self.complete(&mut vec![node], &mut Vec::new(), visit)
     }
 
