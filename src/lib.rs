@@ -87,4 +87,4 @@ pub use query::{
 };
 pub use runtime::{Progress, Resources};
 pub use scan::Missing;
-pub use value::{ColumnType, Field, Value};
+pub use value::{ColumnType, Field, Unit, Value};

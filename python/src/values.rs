@@ -28,6 +28,9 @@ pub fn to_python<'py>(py: Python<'py>, value: Value<'_>) -> PyResult<Bound<'py, 
         Value::Date(days) => since_epoch(days, 0, false)?.call_method0("date"),
         Value::Time(nanos) => since_epoch(0, nanos.into(), false)?.call_method0("time"),
         Value::Timestamp { nanos, utc } => since_epoch(0, nanos, utc),
+        Value::Duration(nanos) => {
+            py.import("datetime")?.call_method1("timedelta", (0, 0, nanos.div_euclid(1000)))
+        }
         _ => value.to_string().into_bound_py_any(py),
     }
 }
@@ -46,6 +49,7 @@ pub fn cell(array: &dyn Array, row: usize) -> Value<'_> {
         DataType::Float32 => Value::Float32(get::<Float32Type>(array, row)),
         DataType::Float64 => Value::Float(get::<Float64Type>(array, row)),
         DataType::Date32 => Value::Date(get::<Date32Type>(array, row).into()),
+        DataType::Duration(_) => Value::Duration(get::<DurationNanosecondType>(array, row).into()),
         DataType::Time64(_) => Value::Time(get::<Time64NanosecondType>(array, row)),
         DataType::Decimal128(_, scale) => Value::Decimal {
             digits: get::<Decimal128Type>(array, row),

@@ -190,7 +190,10 @@ fn phrase((field, [theirs, own, margin]): (&Field, [Value<'_>; 3])) -> String {
     let by = match (margin, field.kind) {
         (Value::Missing, _) => String::new(),
         (_, ColumnType::Date) => format!(" by {}", units::counted(margin, "day")),
-        (_, ColumnType::Time | ColumnType::Timestamp { .. }) => format!(" by {margin} s"),
+        (_, ColumnType::Time | ColumnType::Timestamp { .. } | ColumnType::Duration) => {
+            format!(" by {margin} s")
+        }
+        (_, ColumnType::Quantity(unit)) => format!(" by {margin}{unit}"),
         _ => format!(" by {margin}"),
     };
     let own = if own == Value::Missing { "no value".to_owned() } else { own.to_string() };

@@ -198,6 +198,7 @@ fn locate(field: &Field, text: &str) -> Result<Floor> {
     };
     let scaled = |scale: u8| Decimal::parse(number).map(|number| number.floor(-i32::from(scale)));
     let float = || number.parse::<f64>().ok().filter(|value| !value.is_nan());
+    let measured = || crate::parse::amount_in(text, field.kind);
     let (place, example) = match field.kind {
         Empty | Text => (Some(exactly(0)), ""),
         Boolean => {
@@ -206,6 +207,21 @@ fn locate(field: &Field, text: &str) -> Result<Floor> {
             (place.map(|place| exactly(place as u64 % 2)), "true or false")
         }
         Integer => (scaled(0).map(signed), "a number"),
+        ColumnType::Ticks(_) => {
+            let count = scaled(0).or_else(|| measured().map(|count| count.floor(0)));
+            (count.map(signed), "a number, or a length of time such as 90s")
+        }
+        ColumnType::Duration => {
+            let zero = Decimal::parse(number).filter(|number| number.digits == 0);
+            let nanos = measured().or(zero).map(|seconds| seconds.floor(-9));
+            (nanos.map(signed), "a length of time such as 90s or 1:30:00")
+        }
+        ColumnType::Quantity(_) => {
+            let converted =
+                measured().map(|Decimal { digits, exponent }| format!("{digits}e{exponent}"));
+            let amount = float().or_else(|| converted?.parse().ok());
+            (amount.map(|value| exactly(key::from_f64(value))), "a number, with that unit or none")
+        }
         Unsigned => (scaled(0), "a number"),
         ColumnType::Decimal(scale) => (scaled(scale).map(signed), "a number"),
         Float => (float().map(|value| exactly(key::from_f64(value))), "a number"),

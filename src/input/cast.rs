@@ -66,7 +66,7 @@ impl Cast {
                 Value::Boolean(value) => (u8::from(value).to_string(), None),
                 value => (value.to_string(), Some(Mark::Point)),
             };
-            match parse::spelling(&text) {
+            match parse::cell(&text) {
                 Spelling::Missing => column.push_missing(),
                 spelling => {
                     column.push_key(self.key(&text, &spelling, kind, mark).map_err(|e| (at, e))?)
@@ -101,7 +101,7 @@ impl Cast {
             _ => Ok(()),
         }?;
         let (mark, order) = (mark.unwrap_or(Mark::Point), self.order.unwrap_or(DateOrder::Dmy));
-        let key = Reading { kind, mark, order }.key(text, spelling);
+        let key = Reading { kind, mark, order, unit: None }.key(text, spelling);
         key.ok_or_else(|| {
             message!["is not ", noun(kind), "; correct it, or choose another ", option("type")]
         })

@@ -274,6 +274,12 @@ fn join(column: usize, fields: &[(&Member, &Field)]) -> Result<ColumnType, Optio
             candidates.extend(Some(kind).filter(|kind| !candidates.contains(kind)));
         }
     }
+    // Counts of different units of time must not become bare numbers.
+    let mut durations =
+        fields.iter().map(|(_, field)| field.kind).filter(|kind| kind.is_duration());
+    if durations.next().is_some_and(|first| durations.any(|other| other != first)) {
+        candidates.retain(|kind| kind.is_duration());
+    }
     let holds_all = |kind: &ColumnType| {
         fields.iter().all(|(member, field)| match lock(&member.seen).get(&column) {
             Some(&(from, extent)) if from == field.kind => kind.holds(from, extent),

@@ -45,7 +45,7 @@ options! {
     types: Vec<(String, String)> = word_pair("COL=TYPE", "zip=text")
         .named("type")
         .keyword("types")
-        .help("A column's type: text, integer, unsigned, float, boolean, date, time or timestamp");
+        .help("A column's type: text, integer, unsigned, float, boolean, date, time, timestamp or duration");
 
     /// The columns of the store that the files are appended to. Those of text are read verbatim;
     /// the other types are preferred where the values allow.
@@ -58,8 +58,8 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Fixes a column's type: `text`, `integer`, `unsigned`, `float`, `boolean`, `date`, `time` or
-    /// `timestamp`. A value that does not fit is then an error. This applies to Parquet too.
+    /// Fixes a column's type: `text`, `integer`, `unsigned`, `float`, `boolean`, `date`, `time`,
+    /// `timestamp` or `duration`. A value that does not fit is then an error, in Parquet too.
     pub fn column_type(mut self, column: impl Into<String>, name: impl Into<String>) -> Self {
         self.types.push((column.into(), name.into()));
         self

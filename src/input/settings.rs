@@ -22,6 +22,8 @@ pub(super) enum Wish {
     None,
     /// Boolean, if every value can be read so.
     PreferBoolean,
+    /// A duration, if the values would otherwise be times of day.
+    PreferDuration,
     /// This type or an error.
     Exactly(ColumnType),
 }
@@ -87,6 +89,7 @@ impl Settings {
         for (name, &kind) in &self.expected {
             let wish = match kind {
                 ColumnType::Text => Wish::Exactly(kind),
+                ColumnType::Duration => Wish::PreferDuration,
                 ColumnType::Boolean => Wish::PreferBoolean,
                 _ => continue,
             };
@@ -161,9 +164,11 @@ fn kind(name: &str) -> Result<ColumnType> {
         "boolean" | "bool" => ColumnType::Boolean,
         "date" => ColumnType::Date,
         "time" => ColumnType::Time,
+        "duration" | "timedelta" | "interval" => ColumnType::Duration,
         "timestamp" | "datetime" => ColumnType::Timestamp { nanos: false, utc: false },
         _ => {
-            let choices = "text, integer, unsigned, float, boolean, date, time or timestamp";
+            let choices =
+                "text, integer, unsigned, float, boolean, date, time, timestamp or duration";
             return Err(refusal(message!["the type in ", option("type")], name, choices));
         }
     })

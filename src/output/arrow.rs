@@ -77,8 +77,14 @@ pub(super) fn builder(kind: ColumnType) -> Box<dyn Builder> {
     match kind {
         ColumnType::Empty => Box::new(NullBuilder::new()),
         ColumnType::Boolean => Box::new(BooleanBuilder::new()),
-        ColumnType::Text => Box::new(StringBuilder::new()),
-        ColumnType::Integer => plain::<Int64Type>(|value| scaled(value, 0)?.try_into().ok()),
+        // A quantity is written as it prints, which keeps its unit.
+        ColumnType::Text | ColumnType::Quantity(_) => Box::new(StringBuilder::new()),
+        ColumnType::Duration => {
+            plain::<DurationNanosecondType>(|value| scaled(value, 9)?.try_into().ok())
+        }
+        ColumnType::Integer | ColumnType::Ticks(_) => {
+            plain::<Int64Type>(|value| scaled(value, 0)?.try_into().ok())
+        }
         ColumnType::Unsigned => plain::<UInt64Type>(|value| scaled(value, 0)?.try_into().ok()),
         ColumnType::Float => plain::<Float64Type>(|value| value.as_f64()),
         ColumnType::Float32 => plain::<Float32Type>(|value| match value {

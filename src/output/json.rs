@@ -12,6 +12,7 @@ pub(crate) fn json_value(value: &Value<'_>, out: &mut String) {
         Value::Float32(number) => number.is_finite(),
         Value::Boolean(_) | Value::Integer(_) | Value::Decimal { .. } => true,
         Value::Date(_) | Value::Time(_) | Value::Timestamp { .. } => false,
+        Value::Duration(_) | Value::Quantity { .. } => false,
     };
     if is_bare {
         return push_value(value, out);

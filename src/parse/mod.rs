@@ -5,9 +5,11 @@
 
 mod moment;
 mod number;
+mod quantity;
 
 pub(crate) use moment::{DateOrder, Moment, clock, moment};
 pub(crate) use number::{Amount, Mark, Number, UNITS, number};
+pub(crate) use quantity::{Quantity, Span, SpanForm, amount_in, quantity, span};
 
 /// What the text of a cell stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,7 +21,20 @@ pub(crate) enum Spelling {
     Moment(Moment),
     /// A time of day, in nanoseconds since midnight.
     Clock(i64),
+    /// Only [`cell`] gives this and the next.
+    Quantity(Quantity),
+    Span(Span),
     Word,
+}
+
+/// As [`spelling`], in a row of data: there `100m` is a quantity, which in a header is a name.
+pub(crate) fn cell(text: &str) -> Spelling {
+    match spelling(text) {
+        Spelling::Word => (quantity(text).map(Spelling::Quantity))
+            .or_else(|| span(text).map(Spelling::Span))
+            .unwrap_or(Spelling::Word),
+        spelling => spelling,
+    }
 }
 
 pub(crate) fn spelling(text: &str) -> Spelling {
@@ -76,7 +91,7 @@ mod tests {
 
         #[test]
         fn a_value_needs_a_digit(text in "[-0-9+.,:/ eTZ$€%()\u{2212}\u{a0}é]{0,24}") {
-            let is_value = !matches!(spelling(&text), Spelling::Word | Spelling::Missing);
+            let is_value = !matches!(cell(&text), Spelling::Word | Spelling::Missing);
             prop_assert!(!is_value || text.contains(|c: char| c.is_ascii_digit()));
         }
     }

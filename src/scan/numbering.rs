@@ -1,7 +1,9 @@
 //! Numbering the values of a column: by a list of names, or by rank.
 
 use crate::kernel;
-use crate::value::{Column, Value};
+use crate::parse::amount_in;
+use crate::value::decimal::Decimal;
+use crate::value::{Column, ColumnType, Value};
 use foldhash::HashMap;
 
 /// The places of some names in a list. A value has a name's place if it prints as that name.
@@ -24,8 +26,20 @@ impl Places {
         match value {
             Value::Missing => None,
             Value::Text(text) => self.of_name(text),
-            value => self.of_name(&value.to_string()),
+            value => self.of_name(&value.to_string()).or_else(|| self.of_measurement(value)),
         }
+    }
+
+    /// The place of a value that prints in another unit than its name has: `1000GB` for `1TB`.
+    fn of_measurement(&self, value: Value<'_>) -> Option<u64> {
+        let kind = match value {
+            Value::Duration(_) => ColumnType::Duration,
+            Value::Quantity { unit, .. } => ColumnType::Quantity(unit),
+            _ => return None,
+        };
+        let amount = Decimal::of(value)?;
+        let equal = self.0.iter().filter(|(name, _)| amount_in(name, kind) == Some(amount));
+        equal.map(|(_, &place)| place).min()
     }
 }
 

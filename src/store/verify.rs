@@ -205,7 +205,7 @@ fn is_valid(kind: ColumnType, key: u64) -> bool {
     match kind {
         ColumnType::Empty => false,
         ColumnType::Boolean => key <= 1,
-        ColumnType::Float => is_key_of(key::to_f64(key)),
+        ColumnType::Float | ColumnType::Quantity(_) => is_key_of(key::to_f64(key)),
         ColumnType::Float32 => is_key_of((key::to_f64(key) as f32).into()),
         _ => true,
     }

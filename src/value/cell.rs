@@ -1,5 +1,6 @@
 //! One value, and the one way it is printed.
 
+use super::Unit;
 use std::fmt;
 
 /// One cell of a table. It prints in the shortest form that reads back as the same value, dates
@@ -37,20 +38,31 @@ pub enum Value<'a> {
     },
     /// Text.
     Text(&'a str),
+    /// A length of time in nanoseconds. It prints as hours, minutes and seconds: `1:02:03.5`.
+    Duration(i128),
+    /// A number with a unit, such as `1.5 kg`.
+    Quantity {
+        /// The number, never NaN.
+        amount: f64,
+        /// What follows it.
+        unit: Unit,
+    },
 }
 
-const NANOS_PER_DAY: i128 = 86_400_000_000_000;
+const NANOS_PER_HOUR: i128 = 3_600_000_000_000;
+const NANOS_PER_DAY: i128 = 24 * NANOS_PER_HOUR;
 
 impl Value<'_> {
     /// The float nearest to the number as it prints. Dates, times and timestamps give their count
-    /// of days or nanoseconds; text and missing values give `None`.
+    /// of days or nanoseconds, and a duration its seconds; text and missing values give `None`.
     pub fn as_f64(&self) -> Option<f64> {
         match *self {
             Self::Missing | Self::Text(_) => None,
             Self::Boolean(value) => Some(u8::from(value).into()),
             Self::Integer(value) | Self::Timestamp { nanos: value, .. } => Some(value as f64),
             Self::Date(value) | Self::Time(value) => Some(value as f64),
-            Self::Float(value) => Some(value),
+            Self::Float(value) | Self::Quantity { amount: value, .. } => Some(value),
+            Self::Duration(nanos) => Some(nanos as f64 / 1e9),
             Self::Float32(_) | Self::Decimal { .. } => self.to_string().parse().ok(),
         }
     }
@@ -73,6 +85,11 @@ impl Value<'_> {
                 out.write_str(if utc { "Z" } else { "" })
             }
             Self::Text(text) => out.write_str(text),
+            Self::Duration(nanos) => print_duration(nanos, out),
+            Self::Quantity { amount, unit } => {
+                Value::Float(amount).print(out)?;
+                out.write_str(unit.written())
+            }
         }
     }
 }
@@ -106,8 +123,21 @@ fn print_date(days: i128, out: &mut impl fmt::Write) -> fmt::Result {
 }
 
 fn print_time(nanos: i128, out: &mut impl fmt::Write) -> fmt::Result {
-    let (seconds, fraction) = (nanos / 1_000_000_000, nanos % 1_000_000_000);
-    write!(out, "{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)?;
+    write!(out, "{:02}", nanos / NANOS_PER_HOUR)?;
+    print_part_of_hour(nanos % NANOS_PER_HOUR, out)
+}
+
+fn print_duration(nanos: i128, out: &mut impl fmt::Write) -> fmt::Result {
+    let sign = if nanos < 0 { "-" } else { "" };
+    write!(out, "{sign}{}", (nanos / NANOS_PER_HOUR).abs())?;
+    print_part_of_hour((nanos % NANOS_PER_HOUR).abs(), out)
+}
+
+/// Writes `:mm:ss`, and the fraction of a second if there is one.
+fn print_part_of_hour(nanos: i128, out: &mut impl fmt::Write) -> fmt::Result {
+    let seconds = nanos / 1_000_000_000;
+    let fraction = nanos % 1_000_000_000;
+    write!(out, ":{:02}:{:02}", seconds / 60, seconds % 60)?;
     if fraction == 0 {
         return Ok(());
     }
@@ -131,6 +161,8 @@ mod tests {
             (Date(-1), "1969-12-31"),
             (Time(3_600_500_000_000), "01:00:00.5"),
             (Timestamp { nanos: -1_000_000_000, utc: true }, "1969-12-31T23:59:59Z"),
+            (Duration(-83_456_000_000), "-0:01:23.456"),
+            (Duration(90_000_000_000_000), "25:00:00"),
             (Missing, ""),
         ];
         for (value, printed) in cases {

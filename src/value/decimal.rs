@@ -47,13 +47,16 @@ impl Decimal {
         ))
     }
 
-    /// The number that a finite value prints as.
+    /// The number that a finite value prints as. That of a duration is its seconds.
     pub(crate) fn of(value: Value<'_>) -> Option<Self> {
         match value {
             Value::Boolean(value) => Some(Self::new(value.into(), 0)),
             Value::Integer(value) => Some(Self::new(value, 0)),
             Value::Decimal { digits, scale } => Some(Self::new(digits, -(scale as i32))),
-            Value::Float(value) => Self::parse(zmij::Buffer::new().format(value)),
+            Value::Float(value) | Value::Quantity { amount: value, .. } => {
+                Self::parse(zmij::Buffer::new().format(value))
+            }
+            Value::Duration(nanos) => Some(Self::new(nanos, -9)),
             Value::Float32(value) => Self::parse(zmij::Buffer::new().format(value)),
             _ => None,
         }

@@ -1,6 +1,7 @@
 //! Column types, and which of them can hold another's values.
 
-use super::{Extent, Value, key};
+use super::decimal::Decimal as Exact;
+use super::{Extent, Unit, Value, key};
 use std::fmt;
 
 /// The type of a column. Every type but text is orderable.
@@ -34,6 +35,12 @@ pub enum ColumnType {
     },
     /// UTF-8 text.
     Text,
+    /// A length of time, to the nanosecond.
+    Duration,
+    /// A length of time as a 64-bit count of a unit, as Parquet holds it. Its values are integers.
+    Ticks(Unit),
+    /// A double-precision float with a unit, which may be one of time.
+    Quantity(Unit),
 }
 
 use ColumnType::*;
@@ -48,11 +55,26 @@ impl ColumnType {
 
     /// Whether sums of this type mean something.
     pub(crate) fn is_numeric(self) -> bool {
-        matches!(self, Empty | Boolean | Integer | Unsigned | Float32 | Float | Decimal(_))
+        self.is_plain_number() || matches!(self, Empty | Boolean | Duration | Quantity(_))
     }
 
+    /// Whether its values print as numbers and nothing else.
+    fn is_plain_number(self) -> bool {
+        matches!(self, Integer | Unsigned | Float32 | Float | Decimal(_) | Ticks(_))
+    }
+
+    /// Whether its keys are those of floats.
     pub(crate) fn is_float(self) -> bool {
-        matches!(self, Float32 | Float)
+        matches!(self, Float32 | Float | Quantity(_))
+    }
+
+    /// Whether its values are lengths of time.
+    pub(crate) fn is_duration(self) -> bool {
+        match self {
+            Duration | Ticks(_) => true,
+            Quantity(unit) => unit.is_time(),
+            _ => false,
+        }
     }
 
     /// Whether a key of this type is anything but an infinity.
@@ -66,7 +88,9 @@ impl ColumnType {
         match self {
             Empty | Text => Value::Missing,
             Boolean => Value::Boolean(key != 0),
-            Integer => Value::Integer(signed.into()),
+            Integer | Ticks(_) => Value::Integer(signed.into()),
+            Duration => Value::Duration(signed.into()),
+            Quantity(unit) => Value::Quantity { amount: key::to_f64(key), unit },
             Unsigned => Value::Integer(key.into()),
             Float32 => Value::Float32(key::to_f64(key) as f32),
             Float => Value::Float(key::to_f64(key)),
@@ -82,16 +106,23 @@ impl ColumnType {
     /// The types that might hold the values of both `self` and `other`, narrowest first.
     /// Whether one does depends on the values: see [`Self::holds`].
     pub(crate) fn joins(self, other: Self) -> Vec<Self> {
-        let is_number = |kind: Self| kind.is_numeric() && kind != Boolean;
         match (self, other) {
             (Empty, kind) | (kind, Empty) => vec![kind],
             _ if self == other => vec![self],
+            (Ticks(a), Ticks(b)) => a.meet(b).map(Ticks).into_iter().collect(),
+            // Two spellings of one unit meet in either.
+            (Quantity(a), Quantity(b)) => {
+                a.meet(b).into_iter().chain(b.meet(a)).map(Quantity).collect()
+            }
+            _ if self.is_duration() && other.is_duration() => vec![Duration],
+            // Among bare numbers, a count of time is the number that it prints as.
+            (Ticks(_), kind) | (kind, Ticks(_)) => Integer.joins(kind),
             (Integer, Unsigned) | (Unsigned, Integer) => vec![Integer, Unsigned],
             (Decimal(a), Decimal(b)) => vec![Decimal(a.max(b)), Float],
             (Integer | Unsigned, Decimal(scale)) | (Decimal(scale), Integer | Unsigned) => {
                 vec![Decimal(scale), Float]
             }
-            _ if is_number(self) && is_number(other) => vec![Float],
+            _ if self.is_plain_number() && other.is_plain_number() => vec![Float],
             (Date, kind @ Timestamp { .. }) | (kind @ Timestamp { .. }, Date) => vec![kind],
             (Timestamp { utc, .. }, Timestamp { utc: other_utc, .. }) if utc == other_utc => {
                 vec![Timestamp { nanos: true, utc }]
@@ -113,6 +144,15 @@ impl ColumnType {
             |value: i128, places: u32| signed(value.checked_mul(10i128.checked_pow(places)?)?);
         match (self.value(key), to) {
             _ if self == to => Some(key),
+            (_, Duration) => signed(self.nanos(key)?),
+            (_, Ticks(unit)) => {
+                let nanos = self.nanos(key)?;
+                let tick = i128::from(unit.nanos()?);
+                signed(nanos / tick).filter(|_| nanos % tick == 0)
+            }
+            (Value::Quantity { amount, unit }, Quantity(finer)) => {
+                unit.convert(amount, finer).map(key::from_f64)
+            }
             (Value::Integer(value), Integer) => signed(value),
             (Value::Integer(value), Unsigned) => u64::try_from(value).ok(),
             (Value::Integer(value), Decimal(scale)) => shifted(value, scale.into()),
@@ -134,6 +174,17 @@ impl ColumnType {
         }
     }
 
+    /// The length of time behind a key, to the nearest nanosecond, if this is a type of duration.
+    fn nanos(self, key: u64) -> Option<i128> {
+        match self {
+            Duration => Some(key::to_i64(key).into()),
+            Ticks(unit) | Quantity(unit) if self.is_duration() => {
+                Some(unit.in_nanos(Exact::of(self.value(key))?)?.round(0))
+            }
+            _ => None,
+        }
+    }
+
     /// The type whose [`Display`](fmt::Display) form is `name`.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
         if let Some(scale) = name.strip_prefix("decimal(").and_then(|rest| rest.strip_suffix(')')) {
@@ -141,9 +192,12 @@ impl ColumnType {
         }
         let timestamps = [(false, false), (false, true), (true, false), (true, true)]
             .map(|(nanos, utc)| Timestamp { nanos, utc });
-        [Empty, Boolean, Integer, Unsigned, Float32, Float, Date, Time, Text]
+        let unit = name.split_once("(1").and_then(|(_, rest)| Unit::new(rest.strip_suffix(')')?));
+        [Empty, Boolean, Integer, Unsigned, Float32, Float, Date, Time, Text, Duration]
             .into_iter()
             .chain(timestamps)
+            .chain(Unit::COUNTED.map(Ticks))
+            .chain(unit.map(Quantity))
             .find(|kind| kind.to_string() == name)
     }
 }
@@ -165,6 +219,10 @@ impl fmt::Display for ColumnType {
             Timestamp { nanos: true, utc: false } => "timestamp(ns)",
             Timestamp { nanos: true, utc: true } => "timestamp(ns,utc)",
             Text => "text",
+            Duration => "duration",
+            Ticks(unit) => return write!(f, "duration({unit})"),
+            Quantity(unit) if unit.is_time() => return write!(f, "duration(1{unit})"),
+            Quantity(unit) => return write!(f, "quantity(1{unit})"),
         })
     }
 }
@@ -190,8 +248,28 @@ mod tests {
     }
 
     #[test]
+    fn durations_meet_in_the_finest_unit() {
+        let minutes = Quantity(Unit::new(" min").unwrap());
+        let millis = Ticks(Unit::MILLISECONDS);
+        for (from, key, other, printed) in [
+            (Ticks(Unit::SECONDS), key::from_i64(2), millis, "2000"),
+            (minutes, key::from_f64(1.1), Quantity(Unit::SECONDS), "66s"),
+            (minutes, key::from_f64(1.5), millis, "0:01:30"),
+            (millis, key::from_i64(1500), Duration, "0:00:01.5"),
+            (millis, key::from_i64(1500), Float, "1500"),
+        ] {
+            let joined = from.joins(other)[0];
+            assert_eq!(joined.value(from.widen(key, joined).unwrap()).to_string(), printed);
+        }
+        assert_eq!(minutes.joins(Float), []);
+        assert_eq!(Ticks(Unit::SECONDS).widen(u64::MAX, millis), None);
+    }
+
+    #[test]
     fn names_round_trip() {
-        for kind in [Empty, Decimal(4), Timestamp { nanos: true, utc: true }, Text] {
+        let measured = [" kg", "ms"].map(|unit| Quantity(Unit::new(unit).unwrap()));
+        let others = [Empty, Decimal(4), Timestamp { nanos: true, utc: true }, Text];
+        for kind in [Duration, Ticks(Unit::SECONDS)].into_iter().chain(measured).chain(others) {
             assert_eq!(ColumnType::from_name(&kind.to_string()), Some(kind));
         }
         assert_eq!(ColumnType::from_name("decimal(99)"), None);

@@ -6,9 +6,11 @@ pub(crate) mod decimal;
 pub(crate) mod key;
 mod kind;
 mod schema;
+mod unit;
 
 pub use cell::Value;
 pub(crate) use column::{Batch, Column, Extent};
 pub use kind::ColumnType;
 pub use schema::Field;
 pub(crate) use schema::{MAX_COLUMNS, Schema, listed, nearest};
+pub use unit::Unit;

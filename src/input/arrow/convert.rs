@@ -2,7 +2,7 @@
 
 use super::json;
 use crate::value::ColumnType::{self, *};
-use crate::value::{Column, key};
+use crate::value::{Column, Unit, key};
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
@@ -33,7 +33,10 @@ pub(in crate::input) fn kind_of(data_type: &DataType) -> ColumnType {
         Arrow::Null => Empty,
         Arrow::Boolean => Boolean,
         Arrow::UInt64 => Unsigned,
-        Arrow::Duration(_) => Integer,
+        Arrow::Duration(TimeUnit::Second) => Ticks(Unit::SECONDS),
+        Arrow::Duration(TimeUnit::Millisecond) => Ticks(Unit::MILLISECONDS),
+        Arrow::Duration(TimeUnit::Microsecond) => Ticks(Unit::MICROSECONDS),
+        Arrow::Duration(TimeUnit::Nanosecond) => Ticks(Unit::NANOSECONDS),
         _ if data_type.is_integer() => Integer,
         Arrow::Float16 | Arrow::Float32 => Float32,
         Arrow::Float64 => Float,

@@ -53,7 +53,7 @@ pub(in crate::input) fn samples() -> Vec<(ArrayRef, &'static str, &'static str)>
         (one::<TimestampSecondArray, _>(1), "timestamp", "1970-01-01T00:00:01"),
         (one::<TimestampNanosecondArray, _>(1), "timestamp(ns)", "1970-01-01T00:00:00.000000001"),
         (Arc::new(zoned), "timestamp(utc)", "1969-12-31T23:59:59.999Z"),
-        (one::<DurationMillisecondArray, _>(-5), "integer", "-5"),
+        (one::<DurationMillisecondArray, _>(-5), "duration(ms)", "-5"),
         (one::<LargeStringArray, _>("é"), "text", "é"),
         (one::<StringViewArray, _>("longer than a view"), "text", "longer than a view"),
         (one::<BinaryArray, _>(&b"plain"[..]), "text", "plain"),

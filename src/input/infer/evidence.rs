@@ -2,7 +2,8 @@
 //!
 //! Evidence merges in any order with the same result, so threads cannot change a column's type.
 
-use crate::parse::{self, Amount, Moment, Number, Spelling};
+use crate::parse::{self, Amount, Moment, Number, SpanForm, Spelling};
+use crate::value::Unit;
 
 /// A set of the facts below, a bit each.
 pub(super) type Facts = u64;
@@ -12,8 +13,14 @@ pub(super) const BOOLEAN: Facts = 1 << 1;
 pub(super) const MOMENT: Facts = 1 << 2;
 pub(super) const CLOCK: Facts = 1 << 3;
 pub(super) const WORD: Facts = 1 << 4;
-/// The families of orderable values, of which a column may hold only one.
-pub(super) const ORDERABLE: Facts = NUMBER | BOOLEAN | MOMENT | CLOCK;
+/// A number with a unit after it.
+pub(super) const QUANTITY: Facts = 1 << 60;
+/// A length of time in several units, or as a stopwatch shows it.
+pub(super) const SPAN: Facts = 1 << 61;
+/// A span or a time whose parts are plain, unlike `25:10`, which may start with hours or minutes.
+pub(super) const CLEAR_SPAN: Facts = 1 << 62;
+/// The families of orderable values. Only those that can be lengths of time may share a column.
+pub(super) const ORDERABLE: Facts = NUMBER | BOOLEAN | MOMENT | CLOCK | QUANTITY | SPAN;
 /// A value that not even `yes` or `1` spell.
 pub(super) const NOT_BOOLEAN: Facts = 1 << 5;
 /// A value that the type chosen from all the other facts cannot hold.
@@ -54,17 +61,21 @@ pub(super) const UNITS: Facts = PERCENT * ((1 << parse::UNITS.len()) - 1);
 /// The most characters of a value that a message quotes.
 const QUOTED: usize = 60;
 
+/// A column with more spellings of units than this holds codes, and its first ones show that.
+const MOST_UNITS: usize = 100;
+
 /// A cell that showed something new.
 #[derive(Clone, Debug)]
 pub(super) struct Witness {
     pub facts: Facts,
     pub line: u64,
     pub text: String,
+    pub unit: Option<Unit>,
 }
 
 impl Witness {
     pub(super) fn new(facts: Facts, line: u64, text: &str) -> Self {
-        Self { facts, line, text: excerpt(text) }
+        Self { facts, line, text: excerpt(text), unit: None }
     }
 }
 
@@ -74,7 +85,7 @@ pub(crate) fn excerpt(text: &str) -> String {
     cut.map_or_else(|| text.to_owned(), |(at, _)| format!("{}...", &text[..at]))
 }
 
-/// The facts seen, with the earliest witness of each, in line order.
+/// The facts seen, with the earliest witness of each and of each unit, in line order.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Evidence {
     pub seen: Facts,
@@ -103,13 +114,24 @@ impl Evidence {
             Spelling::Boolean => BOOLEAN,
             Spelling::Number(number) => NUMBER | number_facts(text, number),
             Spelling::Moment(moment) => MOMENT | moment_facts(moment),
-            Spelling::Clock(_) => CLOCK,
+            Spelling::Clock(_) => CLOCK | when(text.matches(':').count() == 2, CLEAR_SPAN),
+            Spelling::Quantity(quantity) => {
+                let is_padded = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+                QUANTITY
+                    | number_facts(text, &quantity.number) & !BARE
+                    | when(is_padded, LEADING_ZERO)
+            }
+            Spelling::Span(span) => SPAN | when(span.form != SpanForm::ShortClock, CLEAR_SPAN),
             Spelling::Word => WORD,
         };
+        let unit = match spelling {
+            Spelling::Quantity(quantity) => Some(quantity.unit),
+            _ => None,
+        };
         facts |= when(!self.has(NOT_BOOLEAN) && parse::boolean(text).is_none(), NOT_BOOLEAN);
-        if facts & !self.seen != 0 {
+        if facts & !self.seen != 0 || is_new_unit(unit, &self.witnesses) {
             self.seen |= facts;
-            self.witnesses.push(Witness::new(facts, line, text));
+            self.witnesses.push(Witness { unit, ..Witness::new(facts, line, text) });
         }
     }
 
@@ -117,13 +139,18 @@ impl Evidence {
         self.witnesses.extend(witnesses);
         self.witnesses.sort_by_key(|witness| witness.line);
         let mut seen = 0;
-        self.witnesses.retain(|witness| {
-            let is_new = witness.facts & !seen != 0;
-            seen |= witness.facts;
-            is_new
-        });
+        for witness in std::mem::take(&mut self.witnesses) {
+            if witness.facts & !seen != 0 || is_new_unit(witness.unit, &self.witnesses) {
+                seen |= witness.facts;
+                self.witnesses.push(witness);
+            }
+        }
         self.seen |= seen;
     }
+}
+
+fn is_new_unit(unit: Option<Unit>, earlier: &[Witness]) -> bool {
+    unit.is_some() && earlier.len() < MOST_UNITS && earlier.iter().all(|other| other.unit != unit)
 }
 
 fn when(condition: bool, facts: Facts) -> Facts {

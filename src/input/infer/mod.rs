@@ -40,7 +40,7 @@ impl Inference {
         let mut excess_words = 0;
         for (line, cell) in sample {
             let text = cell.as_ref().trim();
-            let spelling = parse::spelling(text);
+            let spelling = parse::cell(text);
             evidence.observe(line, text, &spelling);
             excess_words += match spelling {
                 Spelling::Missing => 0,

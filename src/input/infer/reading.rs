@@ -1,8 +1,9 @@
 //! Turning cells into keys, once a column's type and spelling are chosen.
 
 use super::evidence::{self, Evidence, Facts, Witness};
-use crate::parse::{self, DateOrder, Mark, Spelling};
-use crate::value::{Column, ColumnType, key};
+use crate::parse::{self, Amount, DateOrder, Mark, Number, Spelling};
+use crate::value::decimal::Decimal as Exact;
+use crate::value::{Column, ColumnType, Unit, Value, key};
 
 /// A type, and the way to read the spellings that have several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +11,8 @@ pub(crate) struct Reading {
     pub kind: ColumnType,
     pub mark: Mark,
     pub order: DateOrder,
+    /// The unit to which quantities are converted when they are read as plain numbers.
+    pub unit: Option<Unit>,
 }
 
 /// What some cells of a column showed that was not known before.
@@ -33,7 +36,7 @@ impl Findings {
 
 impl Reading {
     pub(super) const fn of(kind: ColumnType) -> Self {
-        Self { kind, mark: Mark::Point, order: DateOrder::Dmy }
+        Self { kind, mark: Mark::Point, order: DateOrder::Dmy, unit: None }
     }
 
     /// The key of a cell that is not missing, if the type holds it.
@@ -50,6 +53,21 @@ impl Reading {
             (Float, Spelling::Number(number)) => {
                 Some(key::from_f64(number.amount(self.mark)?.to_f64()))
             }
+            (Quantity(unit), Spelling::Quantity(quantity)) => {
+                let amount = quantity.number.amount(self.mark)?.to_f64();
+                quantity.unit.convert(amount, unit).map(key::from_f64)
+            }
+            // Zero needs no unit.
+            (Quantity(_), Spelling::Number(number)) => {
+                (number.amount(self.mark)?.to_f64() == 0.0).then(|| key::from_f64(0.0))
+            }
+            (Integer | Unsigned | Float, Spelling::Quantity(quantity)) => {
+                let amount = quantity.number.amount(self.mark)?.to_f64();
+                let converted = Some(Amount::Float(quantity.unit.convert(amount, self.unit?)?));
+                let number = Number { with_point: converted, with_comma: converted, unit: None };
+                self.key(text, &Spelling::Number(number))
+            }
+            (Duration, _) => signed(self.nanos(text, spelling)?),
             (Time, &Spelling::Clock(nanos)) => Some(key::from_i64(nanos)),
             (Date, Spelling::Moment(moment)) if moment.clock.unwrap_or(0) == 0 => {
                 signed(moment.days[self.order as usize]?.into())
@@ -63,6 +81,19 @@ impl Reading {
             }
             _ => None,
         }
+    }
+
+    /// A cell as a length of time. `1:30` is then minutes and seconds, and a bare number seconds.
+    fn nanos(&self, text: &str, spelling: &Spelling) -> Option<i128> {
+        let (number, unit) = match spelling {
+            Spelling::Span(span) => return Some(span.nanos),
+            Spelling::Clock(_) => return Some(parse::span(text)?.nanos),
+            Spelling::Quantity(quantity) => (quantity.number, quantity.unit),
+            Spelling::Number(number) if number.unit.is_none() => (*number, Unit::SECONDS),
+            _ => return None,
+        };
+        let amount = Exact::of(Value::Float(number.amount(self.mark)?.to_f64()))?;
+        Some(unit.in_nanos(amount)?.round(0))
     }
 
     /// Reads cells, each with its line, into an orderable column in which misfits are missing.
@@ -125,7 +156,7 @@ impl Reading {
 
     #[inline(never)]
     fn observed_key(&self, line: u64, text: &str, findings: &mut Findings) -> Option<u64> {
-        let spelling = if text.is_empty() { Spelling::Missing } else { parse::spelling(text) };
+        let spelling = if text.is_empty() { Spelling::Missing } else { parse::cell(text) };
         if spelling == Spelling::Missing {
             return None;
         }

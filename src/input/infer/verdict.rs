@@ -5,9 +5,11 @@ use super::reading::Reading;
 use crate::input::settings::Wish;
 use crate::message::{Message, message, option};
 use crate::parse::{DateOrder, Mark};
-use crate::value::ColumnType;
+use crate::value::{ColumnType, Unit};
 
 const CORRECT_IT: &str = "correct it or leave the cell empty";
+const UNCALCULATED: &str =
+    "is a formula with no stored result; open the file in a spreadsheet program and save it again";
 
 /// What is wrong with a spelling such as `1,234`.
 pub(crate) fn two_numbers() -> Message {
@@ -78,6 +80,7 @@ impl Case<'_> {
         let mut flaws = Vec::new();
         let mark = self.mark().map_err(|flaw| flaws.push(flaw)).unwrap_or(Mark::Point);
         let order = self.order().map_err(|flaw| flaws.push(flaw)).unwrap_or(DateOrder::Dmy);
+        let unit = self.unit().map_err(|flaw| flaws.push(flaw)).unwrap_or(None);
         let kind = match self.wish {
             Wish::Exactly(ColumnType::Text) => return Ok(Reading::of(ColumnType::Text)),
             Wish::Exactly(ColumnType::Timestamp { .. }) => self.timestamp(),
@@ -86,8 +89,9 @@ impl Case<'_> {
                 ColumnType::Boolean
             }
             _ => {
-                let kind = self.inferred(mark);
+                let kind = self.inferred(mark, unit);
                 flaws.extend(self.stranger(kind).into_iter().chain(self.number_flaws(kind)));
+                flaws.extend(self.unclear_span());
                 kind
             }
         };
@@ -97,7 +101,7 @@ impl Case<'_> {
             Flaw::new(misfit, Cause::Contradiction, format!("is not {noun}; {CORRECT_IT}"))
         }));
         let first = flaws.into_iter().min_by_key(|f| (f.cause == Cause::Ambiguity, f.witness.line));
-        first.map_or(Ok(Reading { kind, mark, order }), Err)
+        first.map_or(Ok(Reading { kind, mark, order, unit }), Err)
     }
 
     fn timestamp(&self) -> ColumnType {
@@ -105,10 +109,16 @@ impl Case<'_> {
     }
 
     /// The narrowest type for the family of the first value.
-    fn inferred(&self, mark: Mark) -> ColumnType {
+    fn inferred(&self, mark: Mark, unit: Option<Unit>) -> ColumnType {
         let has = |facts| self.evidence.has(facts);
         let lone_mark = if mark == Mark::Point { LONE_POINT } else { LONE_COMMA };
         match self.evidence.first(ORDERABLE).map_or(0, |first| first.facts & ORDERABLE) {
+            NUMBER | QUANTITY | CLOCK | SPAN if has(SPAN) && !self.starts_bare() => {
+                ColumnType::Duration
+            }
+            NUMBER | QUANTITY if has(QUANTITY) && !self.starts_bare() => {
+                unit.map_or(ColumnType::Float, ColumnType::Quantity)
+            }
             NUMBER if has(FLOAT | lone_mark) || (has(NEGATIVE) && has(UNSIGNED)) => {
                 ColumnType::Float
             }
@@ -116,10 +126,45 @@ impl Case<'_> {
             NUMBER => ColumnType::Integer,
             MOMENT if has(ZONED | LOCAL) => self.timestamp(),
             MOMENT => ColumnType::Date,
+            CLOCK if self.wish == Wish::PreferDuration => ColumnType::Duration,
             CLOCK => ColumnType::Time,
             BOOLEAN => ColumnType::Boolean,
             _ => ColumnType::Empty,
         }
+    }
+
+    /// Whether a number other than zero comes before any value that has a unit.
+    fn starts_bare(&self) -> bool {
+        self.evidence.first(BARE | QUANTITY | SPAN).is_some_and(|first| first.facts & BARE != 0)
+    }
+
+    /// The finest of the units in the column, unless they do not convert into each other.
+    fn unit(&self) -> Result<Option<Unit>, Flaw> {
+        let witnesses = self.evidence.witnesses.iter();
+        let mut units = witnesses.filter_map(|witness| Some((witness, witness.unit?)));
+        let Some((first, mut finest)) = units.next() else { return Ok(None) };
+        for (witness, unit) in units {
+            let earlier = &first.text;
+            let problem =
+                || format!("differs from the earlier {earlier:?} in its unit; convert it");
+            // Seats such as 12A and 14C are no mistake.
+            finest = finest.meet(unit).ok_or_else(|| Flaw::new(witness, Cause::Text, problem()))?;
+        }
+        Ok(Some(finest))
+    }
+
+    /// `25:10` is a length of time only beside one that shows what its parts are.
+    fn unclear_span(&self) -> Option<Flaw> {
+        let witness = self.evidence.first(SPAN)?;
+        if self.evidence.has(CLEAR_SPAN) || self.wish == Wish::PreferDuration {
+            return None;
+        }
+        let problem = message![
+            "may be a length of time; pass ",
+            option("type").for_column(self.name, ColumnType::Duration),
+            " to read it as minutes and seconds"
+        ];
+        Some(Flaw::new(witness, Cause::Ambiguity, problem))
     }
 
     /// The first word, or value of a second family.
@@ -127,20 +172,42 @@ impl Case<'_> {
         let own = self.evidence.first(ORDERABLE).map_or(0, |first| first.facts);
         if self.mostly_words || own == 0 {
             let word = self.evidence.first(WORD)?;
-            let remedy = match word.text.starts_with(|c: char| c.is_ascii_digit()) {
-                true => "remove any unit from the cells, or rank them with",
-                false => "rank the column's values with",
+            let problem = match word.text.chars().next() {
+                Some('=') => UNCALCULATED.into(),
+                Some('0'..='9') => message![
+                    "is not a number or a date; write a number and at most a unit in each cell, or rank them with ",
+                    option("order")
+                ],
+                _ => message![
+                    "is not a number or a date; rank the column's values with ",
+                    option("order")
+                ],
             };
-            let problem = message!["is not a number or a date; {remedy} ", option("order")];
             return Some(Flaw::new(word, Cause::Text, problem));
         }
-        let stranger = self.evidence.first(WORD | (ORDERABLE & !own))?;
-        let problem = format!("is not {}; {CORRECT_IT}", family(kind));
-        Some(Flaw::new(stranger, Cause::Contradiction, problem))
+        let strangers = match kind {
+            ColumnType::Duration => BOOLEAN | MOMENT | BARE | UNITS,
+            ColumnType::Quantity(_) => BOOLEAN | MOMENT | CLOCK | BARE | UNITS,
+            _ => ORDERABLE & !own,
+        };
+        let stranger = self.evidence.first(WORD | strangers)?;
+        let mixes_seconds = self.evidence.has(SPAN) && stranger.facts & (BARE | SPAN) != 0;
+        let problem = match stranger.text.starts_with('=') {
+            true => UNCALCULATED.into(),
+            false if mixes_seconds => message![
+                "is not written like the values before it; to read bare numbers as seconds, pass ",
+                option("type").for_column(self.name, ColumnType::Duration)
+            ],
+            false => format!("is not {}; {CORRECT_IT}", family(kind)).into(),
+        };
+        let looks_like_codes = own & QUANTITY != 0 && stranger.facts & WORD != 0;
+        let cause = if looks_like_codes { Cause::Text } else { Cause::Contradiction };
+        Some(Flaw::new(stranger, cause, problem))
     }
 
     fn number_flaws(&self, kind: ColumnType) -> impl Iterator<Item = Flaw> {
-        let pass_type = || message!["pass ", option("type").for_column(self.name, kind)];
+        let named = if kind.is_float() { ColumnType::Float } else { kind };
+        let pass_type = || message!["pass ", option("type").for_column(self.name, named)];
         let padded = self.evidence.first(LEADING_ZERO).map(|witness| {
             let problem = "has a leading zero, so the column is kept as identifiers";
             Flaw::new(
@@ -267,6 +334,8 @@ pub(crate) fn noun(kind: ColumnType) -> &'static str {
         ColumnType::Date => "a date",
         ColumnType::Time => "a time of day",
         ColumnType::Timestamp { .. } => "a timestamp",
+        ColumnType::Duration => "a length of time",
+        ColumnType::Quantity(_) => "a number with a unit",
         _ => "a number",
     }
 }

@@ -42,6 +42,15 @@ fn a_late_value_widens_the_type_or_settles_the_spelling() {
         ("03.04.2024", "2024-04-05", "date 2024-04-03 2024-04-05"),
         ("2024-01-01", "2024-01-01 10:00", "timestamp 2024-01-01T00:00:00 2024-01-01T10:00:00"),
         ("9:30", "1:00 PM", "time 09:30:00 13:00:00"),
+        ("0 days 00:01:30", "-1 days +23:59:00", "duration 0:01:30 -0:01:00"),
+        ("1:30", "1:23.456", "duration 0:01:30 0:01:23.456"),
+        ("23:00:00", "25:00:00", "duration 23:00:00 25:00:00"),
+        ("59:30", "1:02:03", "duration 0:59:30 1:02:03"),
+        ("45s", "1m30s", "duration 0:00:45 0:01:30"),
+        ("1.1s", "335ms", "duration(1ms) 1100ms 335ms"),
+        ("1990s", "2000s", "duration(1s) 1990s 2000s"),
+        ("0", "1,5 kg", "quantity(1 kg) 0 kg 1.5 kg"),
+        ("2 GiB", "512 MiB", "quantity(1 MiB) 2048 MiB 512 MiB"),
     ] {
         assert_eq!(read(first, last, &ReadOptions::new()).0, expected);
     }
@@ -70,12 +79,17 @@ fn what_cannot_be_ordered_stays_verbatim_and_says_why() {
         ),
         ("25/04/2024", "04/25/2024", "in its order of day and month"),
         ("2024-01-01 10:00", "2024-01-01 10:00Z", "in having a time zone"),
+        ("5 kg", "700 g", "\"700 g\" differs from the earlier \"5 kg\" in its unit"),
+        ("5", "7 kg", "line 22, column 1: \"7 kg\" is not a number"),
+        ("5 kg", "7", "line 22, column 1: \"7\" is not a number with a unit"),
+        ("3:45", "25:10", "--type \"a=duration\" to read it as minutes and seconds"),
+        ("59.8", "1:02.3", "to read bare numbers as seconds"),
         ("Good", "7", "\"Good\" is not a number or a date; rank the column's values with --order"),
     ] {
         let (summary, opened) = read(first, last, &ReadOptions::new());
         assert_eq!(summary, format!("text {first} {last}"));
         assert!(opened.why_text(0).contains(why), "{}", opened.why_text(0));
-        let looks_orderable = last != "007" && first != "Good";
+        let looks_orderable = !["007", "700 g"].contains(&last) && first != "Good";
         assert_eq!(opened.notices().contains("\"a\" is read as text"), looks_orderable, "{why}");
     }
 }
@@ -92,6 +106,8 @@ fn flags_settle_spellings_and_types() {
         ("$5", "€6", typed("number"), "float 5 6"),
         ("1,234", "2,5", typed("number"), "float 1.234 2.5"),
         ("Yes", "0", typed("bool"), "boolean true false"),
+        ("59.8", "25:10", typed("duration"), "duration 0:00:59.8 0:25:10"),
+        ("2 s", "500 ms", typed("integer"), "integer 2000 500"),
         ("20240131", "", typed("date"), "date 2024-01-31 "),
     ] {
         assert_eq!(read(first, last, &options).0, expected);

@@ -61,7 +61,7 @@ impl Totals {
     /// The type of a sum.
     pub(super) fn kind(&self) -> ColumnType {
         match self.kind {
-            ColumnType::Float | ColumnType::Float32 => ColumnType::Float,
+            kind if kind.is_float() || kind == ColumnType::Duration => ColumnType::Float,
             ColumnType::Decimal(_) => self.kind,
             _ if i64::try_from(self.reach).is_ok() => ColumnType::Integer,
             _ => ColumnType::Decimal(0),
