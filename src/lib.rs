@@ -30,6 +30,12 @@
 //! Rows are named by their number, from 1, in input order. Answers are exact on ties, equal rows
 //! and missing values, and do not depend on the number of threads.
 //!
+//! # Tables in, answers out
+//!
+//! Besides files and stores, a table can be vectors ([`Table::from_columns`]), borrowed slices
+//! ([`Table::with_slices`]) or Arrow data (`Table::from_arrow_stream`). Every answer has a `to_table`
+//! method, whose [`AnswerTable`] can be read in batches or written as CSV, JSON lines or Parquet.
+//!
 //! # Costs
 //!
 //! A query on files reads them through, in memory that follows the answer rather than the table. For
@@ -42,7 +48,8 @@
 //!
 //! # Features
 //!
-//! `parquet`, on by default, reads and writes Parquet. Without it the crate builds much sooner.
+//! `parquet`, on by default, reads and writes Parquet, and reads Arrow. Without it the crate builds
+//! much sooner.
 
 mod baselines;
 #[cfg(feature = "bindings")]
@@ -77,7 +84,8 @@ mod value;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
-pub use input::{ReadOptions, array::ArrayColumn};
+pub use input::ReadOptions;
+pub use input::array::{ArrayColumn, ArrayValue, SliceColumn};
 pub use message::{Mention, Message, Notice, NoticeKind};
 pub use output::OutputFormat;
 pub use query::{

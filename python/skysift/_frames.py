@@ -28,9 +28,8 @@ class Frame(Source):
     def __init__(self, frame: Any, labels: Sequence[Any]) -> None:
         self.frame, self.labels = frame, labels
         self.names = [str(label) for label in labels]
-        #: The columns that answers show, and those that the query compares.
+        #: The columns that answers show.
         self.shown: list[int] = []
-        self.criteria: list[int] = []
 
     @abstractmethod
     def convert(self, columns: list[int], runner: _native.Runner) -> _native.Table:
@@ -62,7 +61,7 @@ class Frame(Source):
     def plan(self, request: Request, k: int) -> tuple[list[int], _native.Query]:
         """The columns that a query reads, and the query with their own orders added."""
         usage = _native.Query(request.query).usage(self.names, request.command, k)
-        self.criteria, read, self.shown = usage
+        read, self.shown = usage
         orders = dict(request.query.get("order", {}))
         ordered = {name.strip().lower() for name in orders}
         for column in read:

@@ -1,22 +1,21 @@
 """Phase 1 on the partitions of a distributed table: what runs on executors, in terms of Arrow.
 
 Each step turns batches into batches with the table's columns and two more. A line is either a
-candidate row or, for each partition, one report of its size, its skipped rows and any error.
+candidate row or, for each partition, one report. The engine says which rows are candidates.
 """
 
 from __future__ import annotations
 
 import bisect
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from . import _native
+from . import _errors, _native
 from ._frames import POSITION, ArrowFrame
 from ._options import Request
 
@@ -31,6 +30,42 @@ _SKIPPED = "skipped for a missing criterion"
 _NONE_PASS = "no row passes the conditions"
 
 
+@dataclass
+class Report:
+    """What the driver must know of some rows, besides their candidates."""
+
+    rows: int = 0
+    #: How many were left out for a missing criterion.
+    skipped: int = 0
+    #: For `why`, how many of them dominate each row that is asked about.
+    dominators: list[int] = field(default_factory=list)
+    #: The message and the fields of the error that ended the scan.
+    error: dict[str, Any] | None = None
+
+    def add(self, later: Report) -> None:
+        """Takes in the report of the rows that follow."""
+        if later.error is not None:
+            position = later.error.get("position")
+            self.error = later.error
+            if position is not None:
+                self.error = moved(later.error, self.rows + position)
+        self.rows += later.rows
+        self.skipped += later.skipped
+        counts = zip_longest(self.dominators, later.dominators, fillvalue=0)
+        self.dominators = [earlier + more for earlier, more in counts]
+
+
+def described(error: _errors.SkysiftError) -> dict[str, Any]:
+    """An error as data, which `_errors.error` turns back into one."""
+    return {**vars(error), "message": str(error)}
+
+
+def moved(error: dict[str, Any], position: int) -> dict[str, Any]:
+    """The same error, about the row at another position."""
+    message = error["message"].replace(f"position {error['position']}", f"position {position}", 1)
+    return {**error, "message": message, "position": position}
+
+
 @dataclass(frozen=True)
 class Pruner:
     """A query's phase 1, in a form that can be sent to executors."""
@@ -41,43 +76,42 @@ class Pruner:
     names: list[str]
     options: Mapping[str, Any]
     chunk_bytes: int = CHUNK_BYTES
+    #: For `why`, the lines of the `k` rows that it is asked about.
+    asked: Any = None
 
-    def prune(self, rows: Any) -> tuple[Any, int]:
-        """The rows that can matter, and how many were skipped. Ids must ascend."""
-        source = ArrowFrame(_own_columns(rows, self.names))
+    def prune(self, lines: Any) -> tuple[Any, Report]:
+        """The lines that can matter, and a report of them all. Ids must ascend."""
+        given = lines if self.asked is None else followed_by(lines, self.asked)
+        source = ArrowFrame(own_columns(given, self.names))
         table, query = source.open(Request(self.command, source, self.options), self.k)
-        positions, skipped = table.prune(query, self.command, self.k)
-        kept = set(positions)
-        if self.command == "groups":
-            # `top` scales each criterion by its range in the whole table.
-            kept.update(*(_extremes(rows.column(column)) for column in source.criteria))
-        elif self.command == "combos":
-            # A table with no feasible combo is not the error that one with too few rows is.
-            kept.update(range(min(self.k, len(rows))))
-        return rows.take(pa.array(sorted(kept), pa.int64())), skipped
+        positions, skipped, dominators = table.prune(query, self.command, self.k)
+        return lines.take(pa.array(positions, pa.int64())), Report(len(lines), skipped, dominators)
 
     def scan(self, batches: Iterable[Any]) -> Iterator[Any]:
         """The candidates of one partition of the table, and its report."""
         held: list[Any] = []
-        report: dict[str, Any] = {"rows": 0, "skipped": 0, "error": None}
-        limit, first = self.chunk_bytes, None
-        for chunk in _chunks(batches, self.chunk_bytes):
+        report = Report()
+        limit = self.chunk_bytes
+        first = None
+        for chunk in chunks(batches, self.chunk_bytes):
             first = chunk.take([0]) if first is None else first
             try:
-                kept, skipped = self.prune(chunk)
-            except ValueError as error:
-                report["error"] = shifted(str(error), report["rows"])
+                kept, chunk_report = self.prune(chunk)
+            except _errors.SkysiftError as error:
+                if not isinstance(error, ValueError):
+                    raise
+                report.add(Report(error=described(error)))
                 break
-            report["rows"] += len(chunk)
-            report["skipped"] += skipped
+            report.add(chunk_report)
             held.append(kept)
             if sum(part.nbytes for part in held) > limit:
                 held = [self.prune(pa.concat_tables(held))[0]]
                 limit = max(limit, 2 * held[0].nbytes)
         if first is not None:
             yield from self._merged(held)
+            # The report rides on a copy of the first row, whose id says where the partition starts.
             place = first.schema.get_field_index(REPORT)
-            text = pa.array([json.dumps(report)], first.schema.field(place).type)
+            text = pa.array([json.dumps(asdict(report))], first.schema.field(place).type)
             yield from first.set_column(place, first.schema.field(place), text).to_batches()
 
     def merge(self, batches: Iterable[Any]) -> Iterator[Any]:
@@ -93,11 +127,16 @@ class Pruner:
             yield from self.prune(pa.concat_tables(parts).sort_by(ID))[0].to_batches()
 
 
-def _own_columns(lines: Any, names: list[str]) -> Any:
+def followed_by(lines: Any, more: Any) -> Any:
+    """Two tables as one. Spark may give the driver and the executors slightly different types."""
+    return pa.concat_tables([lines, more.cast(lines.schema)])
+
+
+def own_columns(lines: Any, names: list[str]) -> Any:
     return lines.drop_columns([ID, REPORT]).rename_columns(names)
 
 
-def _chunks(batches: Iterable[Any], size: int) -> Iterator[Any]:
+def chunks(batches: Iterable[Any], size: int) -> Iterator[Any]:
     """Tables of about `size` bytes, none of them empty."""
     gathered, total = [], 0
     for batch in filter(len, batches):
@@ -110,22 +149,8 @@ def _chunks(batches: Iterable[Any], size: int) -> Iterator[Any]:
         yield pa.Table.from_batches(gathered)
 
 
-def _extremes(column: Any) -> list[int]:
-    """Where a column has its least and greatest finite values."""
-    if pa.types.is_floating(column.type):
-        column = pc.if_else(pc.is_finite(column), column, None)
-    elif pa.types.is_duration(column.type):
-        column = column.cast(pa.int64())
-    elif not (pa.types.is_primitive(column.type) or pa.types.is_decimal(column.type)):
-        return []
-    if column.null_count == len(column):
-        return []
-    return [pc.index(column, end).as_py() for end in pc.min_max(column).values()]
-
-
-def shifted(message: str, rows: int) -> str:
-    """An error's message, for a table with this many more rows before the one that it names."""
-    return re.sub(r"^position (\d+)", lambda found: f"position {int(found[1]) + rows}", message)
+def counted(rows: int) -> str:
+    return f"{rows:,} {'row' if rows == 1 else 'rows'}"
 
 
 class Candidates(ArrowFrame):
@@ -135,24 +160,26 @@ class Candidates(ArrowFrame):
         lines = lines.sort_by(ID)
         reports = lines.filter(lines[REPORT].is_valid())
         rows = lines.filter(lines[REPORT].is_null())
-        starts, self.total, self.skipped = {}, 0, 0
+        #: What turns a row's id into its position, for each partition.
+        self.shifts: dict[int, int] = {}
+        whole = Report()
         for first, text in zip(reports[ID].to_pylist(), reports[REPORT].to_pylist(), strict=True):
-            report = json.loads(text)
-            if report["error"] is not None:
-                raise ValueError(shifted(report["error"], self.total))
-            starts[first >> OFFSET_BITS] = self.total - first
-            self.total += report["rows"]
-            self.skipped += report["skipped"]
-        self.positions = [starts[row >> OFFSET_BITS] + row for row in rows[ID].to_pylist()]
-        super().__init__(_own_columns(rows, names))
+            self.shifts[first >> OFFSET_BITS] = whole.rows - first
+            whole.add(Report(**json.loads(text)))
+            if whole.error is not None:
+                raise _errors.error(ValueError, **whole.error)
+        self.total = whole.rows
+        self.skipped = whole.skipped
+        self.dominators = whole.dominators
+        self.positions = [self.shifts[row >> OFFSET_BITS] + row for row in rows[ID].to_pylist()]
+        super().__init__(own_columns(rows, names))
 
     def warn(self, notices: list[_native.Notice]) -> None:
         # The engine has seen few of the rows that were skipped, if any.
         notices = [notice for notice in notices if notice.kind != "RowsSkipped"]
         if self.skipped:
             notices = [notice for notice in notices if notice.kind != "NoRowPasses"]
-            rows = f"{self.skipped:,} {'row' if self.skipped == 1 else 'rows'}"
-            text = f'{rows} {_SKIPPED}; missing="worst" keeps such rows'
+            text = f'{counted(self.skipped)} {_SKIPPED}; missing="worst" keeps such rows'
             notices.insert(0, _native.Notice("RowsSkipped", text))
         elif self.total and not self.positions:
             notices.insert(0, _native.Notice("NoRowPasses", _NONE_PASS))

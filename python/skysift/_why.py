@@ -92,15 +92,13 @@ def why(table: Any, positions: int | Iterable[int], **options: Unpack[WhyOptions
     parts = opened.why(query, asked)
     source.warn(parts["notices"])
     criteria = source.labels_of(parts["criteria"])
-    verdicts = [
-        Verdict(
-            position,
-            dominator_count,
-            {other: dict(zip(criteria, margins, strict=True)) for other, margins in dominators},
-            subspace_count,
-            [source.labels_of(names) for names in least],
-        )
-        for position, dominator_count, dominators, subspace_count, least in parts["verdicts"]
-    ]
+    verdicts = []
+    for place, dominator_count, dominators, subspace_count, least in parts["verdicts"]:
+        position, *others = source.outward([place, *(other for other, _ in dominators)])
+        margins = [dict(zip(criteria, margins, strict=True)) for _, margins in dominators]
+        named = dict(zip(others, margins, strict=True))
+        subspaces = [source.labels_of(names) for names in least]
+        verdicts.append(Verdict(position, dominator_count, named, subspace_count, subspaces))
     shared = [source.labels_of(names) for names in parts["shared"]]
-    return Explanation(verdicts, shared, parts["swaps"], source.answer(parts["sheet"]))
+    swaps = [(remove, add) for remove, add in map(source.outward, map(list, parts["swaps"]))]
+    return Explanation(verdicts, shared, swaps, source.answer(parts["sheet"]))

@@ -9,27 +9,30 @@ Positions count from 0 in the order that `collect()` would give, so each answer 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 try:
     import pyarrow as pa
+    import pyarrow.compute as pc
     from pyspark.sql import DataFrame, functions
     from pyspark.sql.types import LongType, StructField, StructType
 
+    from . import _partitions
     from ._partitions import ID, OFFSET_BITS, REPORT, Candidates, Pruner
 except ImportError as error:
     raise ImportError("skysift.spark needs pyspark and pyarrow; install skysift[spark]") from error
 
-from . import _cube, _sets
+from . import _cube, _errors, _sets, _why
 from ._frames import ArrowFrame, positions_in
-from ._options import CombosOptions, QueryOptions, Request, SkylineOptions
+from ._options import CombosOptions, QueryOptions, Request, SkylineOptions, WhyOptions
 from ._values import whole
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["combos", "cube", "groups", "skyline"]
+__all__ = ["combos", "cube", "groups", "skyline", "why"]
 
 #: How many partitions one task merges.
 _FAN_IN = 32
@@ -86,6 +89,51 @@ def cube(dataframe: DataFrame, **options: Unpack[QueryOptions]) -> _cube.Cube:
     return _cube.cube(candidates, **options)
 
 
+def why(
+    dataframe: DataFrame, positions: int | Iterable[int], **options: Unpack[WhyOptions]
+) -> _why.Explanation:
+    """`skysift.why`. The answer lives on the driver, and its `rows` are a pyarrow table.
+
+    It runs three jobs: to count each partition, to fetch the rows, and to find their dominators.
+    """
+    given = positions if isinstance(positions, Iterable) else [positions]
+    wanted = sorted({whole("a position", position, 0) for position in given})
+    lines, pruner = _plan(dataframe, "why", len(wanted), options)
+    asked = lines.where(functions.col(ID).isin(_ids_at(lines, wanted))).toArrow().sort_by(ID)
+    try:
+        # The rows alone show whether each of them takes part.
+        _why.why(_partitions.own_columns(asked, pruner.names), range(len(wanted)), **options)
+    except _errors.SkysiftError as error:
+        if error.position is None:
+            raise
+        fields = _partitions.moved(_partitions.described(error), wanted[error.position])
+        raise _errors.error(ValueError, **fields) from None
+    left = _prune(lines, dataclasses.replace(pruner, asked=asked))
+    is_other = pc.or_(left[REPORT].is_valid(), pc.invert(pc.is_in(left[ID], asked[ID])))
+    candidates = Candidates(_partitions.followed_by(left.filter(is_other), asked), pruner.names)
+    answer = _why.why(candidates, wanted, **options)
+    # The driver has seen only the dominators that could be named.
+    counted = zip(answer.verdicts, candidates.dominators, strict=True)
+    verdicts = [dataclasses.replace(verdict, dominator_count=count) for verdict, count in counted]
+    return dataclasses.replace(answer, verdicts=verdicts)
+
+
+def _ids_at(lines: DataFrame, positions: list[int]) -> list[int]:
+    """The ids of the rows at some positions."""
+    partitions = lines.groupBy(functions.shiftright(ID, OFFSET_BITS)).count().collect()
+    ids = []
+    start = 0
+    for partition, rows in sorted(partitions):
+        within = (position - start for position in positions if start <= position < start + rows)
+        ids += [partition << OFFSET_BITS | offset for offset in within]
+        start += rows
+    if len(ids) < len(positions):
+        position = positions[len(ids)]
+        message = f"there is no position {position}; the table has {_partitions.counted(start)}"
+        raise _errors.error(ValueError, message, position=position)
+    return ids
+
+
 def _outline(dataframe: DataFrame) -> ArrowFrame:
     """The table's column names, without types or rows."""
     if not isinstance(dataframe, DataFrame):
@@ -97,6 +145,16 @@ def _candidates(
     dataframe: DataFrame, command: str, k: int, options: Mapping[str, Any]
 ) -> Candidates:
     """Runs phase 1 on the cluster."""
+    lines, pruner = _plan(dataframe, command, k, options)
+    # A wrong query fails here, before the table is read.
+    pruner.prune(lines.limit(0).toArrow())
+    return Candidates(_prune(lines, pruner), pruner.names)
+
+
+def _plan(
+    dataframe: DataFrame, command: str, k: int, options: Mapping[str, Any]
+) -> tuple[DataFrame, Pruner]:
+    """The columns that a query needs, with an id and room for a report, and what prunes them."""
     outline = _outline(dataframe)
     read, _ = outline.plan(Request(command, outline, options), k)
     columns = sorted({*read, *outline.shown})
@@ -110,12 +168,19 @@ def _candidates(
         functions.monotonically_increasing_id().alias(ID),
         functions.lit(None).cast("string").alias(REPORT),
     )
-    # A wrong query fails here, before the table is read.
-    pruner.prune(lines.limit(0).toArrow())
-    schema, width, span = lines.schema, lines.rdd.getNumPartitions(), 1
+    return lines, pruner
+
+
+def _prune(lines: DataFrame, pruner: Pruner) -> Any:
+    """Prunes each partition, merges what is left in a tree, and brings it to the driver."""
+    schema = lines.schema
+    width = lines.rdd.getNumPartitions()
+    # How many of the first partitions each of the current ones stands for.
+    span = 1
     lines = lines.mapInArrow(pruner.scan, schema)
     while width > _FAN_IN:
-        width, span = -(-width // _FAN_IN), span * _FAN_IN
+        width = -(-width // _FAN_IN)
+        span *= _FAN_IN
         parent = functions.floor(functions.shiftright(ID, OFFSET_BITS) / span)
         lines = lines.repartition(width, parent).mapInArrow(pruner.merge, schema)
-    return Candidates(lines.toArrow(), names)
+    return lines.toArrow()

@@ -27,10 +27,10 @@ impl Query {
         bindings::implied_size(&self.options)
     }
 
-    /// The indices of the criteria, of the columns to read and of the columns to show.
-    fn usage(&self, names: Strings, command: &str, k: usize) -> PyResult<[Vec<usize>; 3]> {
+    /// The indices of the columns to read and of the columns to show.
+    fn usage(&self, names: Strings, command: &str, k: usize) -> PyResult<[Vec<usize>; 2]> {
         let usage = bindings::usage(&self.options, names, purpose(command, k)).or_raise()?;
-        Ok([usage.criteria, usage.read, usage.selected])
+        Ok([usage.read, usage.selected])
     }
 }
 
@@ -38,7 +38,8 @@ pub fn purpose(command: &str, k: usize) -> Purpose {
     match command {
         "groups" => Purpose::Groups(k),
         "combos" => Purpose::Combos(k),
-        "cube" | "why" => Purpose::Cube,
+        "cube" => Purpose::Cube,
+        "why" => Purpose::Why(k),
         _ => Purpose::Skyline,
     }
 }

@@ -198,17 +198,18 @@ impl Table {
         Ok(parts)
     }
 
-    /// Phase 1 alone: the positions of the candidates, and how many rows were skipped.
+    /// Phase 1 alone: the positions to keep, how many rows were skipped, and for `why` how many
+    /// dominate each row that is asked about.
     fn prune(
         &self,
         py: Python<'_>,
         query: &Query,
         command: &str,
         k: usize,
-    ) -> PyResult<(Vec<u64>, u64)> {
+    ) -> PyResult<(Vec<u64>, u64, Vec<u64>)> {
         let purpose = purpose(command, k);
         let pruned =
             self.runner.run(py, || bindings::prune(&self.table, &query.options, purpose))?;
-        Ok((crate::answers::positions(pruned.rows), pruned.skipped))
+        Ok((crate::answers::positions(pruned.rows), pruned.skipped, pruned.dominators))
     }
 }

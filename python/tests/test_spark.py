@@ -136,6 +136,16 @@ class TestOneProcess:
             for position in range(total):
                 assert found.subspaces_of(position) == expected.subspaces_of(position)
 
+    def test_why(self, dataframe):
+        found, expected = both("why", dataframe, [3, 150, 204, 600], limit=2, **CRITERIA)
+        assert found == expected
+        assert found.rows.to_pydict() == expected.rows.to_pydict()
+        assert max(verdict.dominator_count for verdict in found.verdicts) > 30
+        with pytest.raises(ValueError, match=r"^position 102 takes no part"):
+            skysift.spark.why(dataframe, [3, 102], **CRITERIA)
+        with pytest.raises(ValueError, match="there is no position 603; the table has 603 rows"):
+            skysift.spark.why(dataframe, 603, **CRITERIA)
+
     def test_errors_and_refusals(self, dataframe):
         with pytest.raises(ValueError, match="all=True cannot be answered from candidates"):
             skysift.spark.combos(dataframe, 2, max="min(d)", all=True)

@@ -6,10 +6,14 @@
 
 use super::groups::checked_size;
 use super::{Query, Table, combos, skyline};
-use crate::kernel::{Keep, Rule};
+use crate::kernel::{Keep, Rule, dominates};
+use crate::runtime::pieces;
 use crate::scan::{Access, Scanned, Spec};
 use crate::value::Schema;
-use crate::{ColumnType, Field, Result};
+use crate::{ColumnType, Error, Field, Result};
+
+/// The rows that are searched at a time for a column's extremes.
+const PIECE_ROWS: usize = 1 << 15;
 
 /// What a query is put for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,15 +24,15 @@ pub enum Purpose {
     Groups(usize),
     /// Combos of up to this size.
     Combos(usize),
-    /// A cube, or an explanation.
+    /// A cube.
     Cube,
+    /// An explanation of this many rows. Each part is given with copies of them at its end.
+    Why(usize),
 }
 
 /// The columns that a query uses, as indices.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Usage {
-    /// Those that rows are compared on.
-    pub criteria: Vec<usize>,
     /// All that the answer depends on, ascending.
     pub read: Vec<usize>,
     /// Those that the answer shows.
@@ -42,6 +46,8 @@ pub struct Pruned {
     pub rows: Vec<u64>,
     /// How many rows were left out for a missing criterion.
     pub skipped: u64,
+    /// For an explanation, how many of the part's own rows dominate each of those asked about.
+    pub dominators: Vec<u64>,
 }
 
 /// What a query scans for.
@@ -50,7 +56,7 @@ fn spec(query: &Query, schema: &Schema, purpose: Purpose) -> Result<Spec> {
         Purpose::Skyline => skyline::pruning(query, schema)?.0,
         Purpose::Groups(_) => query.spec(schema)?,
         Purpose::Combos(size) => combos::spec(query, schema, size)?,
-        Purpose::Cube => Spec { loose: true, ..query.spec(schema)? },
+        Purpose::Cube | Purpose::Why(_) => Spec { loose: true, ..query.spec(schema)? },
     })
 }
 
@@ -61,7 +67,7 @@ fn candidates(access: &Access<'_>, query: &Query, purpose: Purpose) -> Result<(V
         Purpose::Skyline => skyline::pruning(query, &schema)?.1,
         Purpose::Groups(size) => Rule::new(Keep::Band(checked_size(size)?)),
         Purpose::Combos(size) => return combos::prune(access, query, size),
-        Purpose::Cube => Rule::new(Keep::Unbeaten),
+        Purpose::Cube | Purpose::Why(_) => Rule::new(Keep::Unbeaten),
     };
     let (classes, scanned) = access.candidates(&spec(query, &schema, purpose)?, rule)?;
     Ok((classes.members().0, scanned))
@@ -73,14 +79,75 @@ pub fn usage(query: &Query, names: Vec<String>, purpose: Purpose) -> Result<Usag
     let schema = Schema { fields: fields.collect() };
     let spec = spec(query, &schema, purpose)?;
     let selected = query.selection(&schema)?;
-    Ok(Usage { criteria: spec.criterion_columns(), read: spec.columns(), selected })
+    Ok(Usage { read: spec.columns(), selected })
 }
 
-/// Runs phase 1 on one part of a table. It refuses a query that candidates cannot answer.
+/// The rows that one part of a table must keep. It refuses a query that candidates cannot answer.
 pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
     let context = part.context();
     let access = Access::new(&part.data, &context);
-    let (ids, scanned) = candidates(&access, query, purpose)?;
-    let rows = ids.into_iter().map(|id| access.number(id)).collect();
-    Ok(Pruned { rows, skipped: scanned.skipped })
+    if access.is_store() {
+        return Err(Error::usage("a store is a whole table, not a part of one"));
+    }
+    let (mut ids, scanned) = candidates(&access, query, purpose)?;
+    let spec = spec(query, &access.schema(), purpose)?;
+    let mut own_rows = scanned.total;
+    let mut dominators = Vec::new();
+    match purpose {
+        Purpose::Skyline | Purpose::Cube => {}
+        Purpose::Groups(_) => ids.extend(extremes(&access, &spec, own_rows)?),
+        // A table with no feasible combo is not the error that one with too few rows is.
+        Purpose::Combos(size) => ids.extend(1..=own_rows.min(size as u64)),
+        Purpose::Why(asked) => {
+            own_rows = own_rows.saturating_sub(asked as u64);
+            let copies = Vec::from_iter(own_rows + 1..=scanned.total);
+            dominators = keep_dominators(&access, query, &copies, &mut ids)?;
+        }
+    }
+    ids.retain(|&id| id <= own_rows);
+    ids.sort_unstable();
+    ids.dedup();
+    Ok(Pruned { rows: ids, skipped: scanned.skipped, dominators })
+}
+
+/// The rows with each criterion's least and greatest finite values, by which `top` scales it.
+fn extremes(access: &Access<'_>, spec: &Spec, total: u64) -> Result<Vec<u64>> {
+    let mut rows = Vec::new();
+    for column in spec.criterion_columns() {
+        // Each piece's ends, as a key and a row.
+        let mut ends: Vec<(u64, u64)> = Vec::new();
+        for piece in pieces(1..total as usize + 1, PIECE_ROWS) {
+            let ids = Vec::from_iter(piece.start as u64..piece.end as u64);
+            let values = &access.fetch(&ids, &[column])?[0];
+            let keys = ids.iter().enumerate().filter_map(|(row, &id)| Some((values.key(row)?, id)));
+            let kind = values.kind();
+            let finite = keys.filter(|&(key, _)| kind.is_orderable() && kind.is_finite(key));
+            ends.extend(finite.clone().min());
+            ends.extend(finite.max());
+        }
+        rows.extend([ends.iter().min(), ends.iter().max()].into_iter().flatten().map(|end| end.1));
+    }
+    Ok(rows)
+}
+
+/// Adds to `kept` the dominators that an explanation of the rows `asked` could name. Returns how many
+/// dominators each of those rows has, other than the rows themselves.
+fn keep_dominators(
+    access: &Access<'_>,
+    query: &Query,
+    asked: &[u64],
+    kept: &mut Vec<u64>,
+) -> Result<Vec<u64>> {
+    let spec = query.spec(&access.schema())?;
+    let (targets, _) = access.points(&spec, asked)?;
+    // The rows asked about and their copies may all come first, and one other must still be found.
+    let most = super::why::named_dominators(query).saturating_add(2 * asked.len());
+    let mut counts = Vec::new();
+    for (found, target) in access.dominators(&spec, &targets, most)?.into_iter().zip(targets.iter())
+    {
+        let copies = targets.iter().filter(|other| dominates(other, target)).count();
+        counts.push(found.count - copies as u64);
+        kept.extend(found.first);
+    }
+    Ok(counts)
 }

@@ -4,7 +4,7 @@ use crate::input::{self, Source};
 use crate::runtime::Context;
 use crate::scan::Data;
 use crate::store::Snapshot;
-use crate::{ArrayColumn, Error, Field, ReadOptions, Resources, Result};
+use crate::{ArrayColumn, Error, Field, ReadOptions, Resources, Result, SliceColumn};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -71,6 +71,63 @@ impl Table {
             input::array::source(columns.into_iter().collect())?,
             Context::default(),
         ))
+    }
+
+    /// Calls `work` with a table of borrowed columns, which are not copied. Answers may outlive the
+    /// call, but whatever reads the table after it gets an error.
+    ///
+    /// ```
+    /// use skysift::{Query, SliceColumn, Table};
+    ///
+    /// let prices = [80.0, 95.0, 120.0];
+    /// let stars = [Some(3), None, Some(5)];
+    /// let columns = [SliceColumn::new("price", &prices), SliceColumn::new("stars", &stars)];
+    /// let query = Query::new().min(["price"]).max(["stars"]);
+    /// let front = Table::with_slices(columns, |table| table.skyline(&query))?;
+    /// assert_eq!(front.rows().numbers(), [1, 3]);
+    /// # Ok::<(), skysift::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the columns differ in length, or if `work` fails.
+    pub fn with_slices<'a, T>(
+        columns: impl IntoIterator<Item = SliceColumn<'a>>,
+        work: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        input::array::lend(columns.into_iter().collect(), |source| {
+            work(&Self::from_source(source, Context::default()))
+        })?
+    }
+
+    /// The table in an `ArrowArrayStream` of the Arrow C stream interface, which any version of any
+    /// Arrow library can make: in `arrow-rs` it is `FFI_ArrowArrayStream`. The stream is moved out
+    /// and read to its end. Batches are not copied, until they pass half the memory budget and go to
+    /// a temporary file.
+    ///
+    /// # Safety
+    ///
+    /// `stream` must point to a valid `ArrowArrayStream` that nothing else is using. Its arrays must
+    /// be valid too, and readable and releasable from any thread.
+    ///
+    /// # Errors
+    ///
+    /// If the stream has been released, or fails.
+    #[cfg(feature = "parquet")]
+    pub unsafe fn from_arrow_stream(
+        stream: *mut std::ffi::c_void,
+        resources: &Resources,
+    ) -> Result<Self> {
+        use arrow_array::ffi_stream::RecordBatchStreamReader;
+
+        // SAFETY: by contract this is a stream that may be moved out.
+        let reader = unsafe { RecordBatchStreamReader::from_raw(stream.cast()) };
+        let reader = reader.map_err(|error| {
+            Error::input(format!("cannot read this table as Arrow: {error}")).caused_by(error)
+        })?;
+        let opening = Context::new(resources);
+        let source = input::arrow::stream(Box::new(reader), &opening)?;
+        Ok(Self::from_source(source, opening).with_resources(resources))
     }
 
     pub(crate) fn from_source(source: Box<dyn Source>, opening: Context) -> Self {

@@ -95,7 +95,7 @@ impl Table {
             (Access::new(&self.data, &context), Meter::start(query.choose((), &[])?.0, &context));
         let (candidates, scanned) = Candidates::find(&access, query)?;
         let ids = ids_of(&access, rows, scanned.total)?;
-        let limit = query.skyline.limit.unwrap_or(DEFAULT_LIMIT);
+        let limit = named_dominators(query);
         // However many of the set's own rows come first, one from outside it is among these.
         let found = dominators(&access, &spec, &ids, limit.saturating_add(ids.len()))?;
         meter.end_phase1(scanned, candidates.values.len());
@@ -161,6 +161,11 @@ impl Table {
             report: meter.report(),
         })
     }
+}
+
+/// The most dominators that are named for each row.
+pub(super) fn named_dominators(query: &Query) -> usize {
+    query.skyline.limit.unwrap_or(DEFAULT_LIMIT)
 }
 
 fn ids_of(access: &Access<'_>, numbers: &[u64], total: u64) -> Result<Vec<u64>> {

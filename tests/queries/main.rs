@@ -8,6 +8,7 @@ mod cube;
 mod documentation;
 mod edge_cases;
 mod groups;
+mod library;
 mod messages;
 mod mistakes;
 mod model;

@@ -1,5 +1,6 @@
 //! Numbers that lie at equal steps in someone else's memory, and their keys.
 
+use super::values::{Ranges, Values, column_of_words};
 use crate::value::{Column, ColumnType, key};
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::Arc;
 /// The type of an array's elements, in the machine's byte order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[cfg_attr(not(feature = "bindings"), allow(dead_code, reason = "only NumPy has the narrow types"))]
+#[cfg_attr(not(feature = "bindings"), allow(dead_code, reason = "the tests use only some"))]
 pub enum Element {
     /// One byte, false if it is zero.
     Bool,
@@ -34,7 +35,16 @@ pub enum Element {
 }
 
 impl Element {
-    pub(super) fn kind(self) -> ColumnType {
+    fn size(self) -> usize {
+        match self {
+            Self::Bool | Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::I32 | Self::U32 | Self::F32 => 4,
+            Self::I64 | Self::U64 | Self::F64 => 8,
+        }
+    }
+
+    fn kind(self) -> ColumnType {
         match self {
             Self::Bool => ColumnType::Boolean,
             Self::U64 => ColumnType::Unsigned,
@@ -46,13 +56,12 @@ impl Element {
 }
 
 /// Elements that keep the contract of [`ArrayColumn::from_raw`](super::ArrayColumn::from_raw).
-#[derive(Clone)]
 pub(super) struct Strided {
-    pub element: Element,
-    pub start: *const u8,
-    pub stride: isize,
-    pub len: usize,
-    pub _owner: Arc<dyn Send + Sync>,
+    element: Element,
+    start: *const u8,
+    stride: isize,
+    len: usize,
+    _owner: Arc<dyn Send + Sync>,
 }
 
 // SAFETY: the memory is only read, by contract nothing else writes to it, and its owner is `Send`.
@@ -60,18 +69,33 @@ unsafe impl Send for Strided {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Strided {}
 
+impl Values for Strided {
+    fn kind(&self) -> ColumnType {
+        self.element.kind()
+    }
+
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    fn read(&self, ranges: Ranges<'_>, mut buffer: Vec<u64>) -> Column {
+        ranges.iter().for_each(|rows| self.gather(rows.clone(), &mut buffer));
+        column_of_words(self.kind(), buffer, Vec::new())
+    }
+}
+
 impl Strided {
-    /// The rows in `ranges` as a column. `buffer` is empty memory for its keys.
-    pub(super) fn column(
-        &self,
-        ranges: impl Iterator<Item = Range<usize>>,
-        mut buffer: Vec<u64>,
-    ) -> Column {
-        ranges.for_each(|rows| self.gather(rows, &mut buffer));
-        let kind = self.element.kind();
-        let has_nan = kind.is_float() && key::from_float_bits(&mut buffer);
-        let missing = if has_nan { key::nans(&buffer) } else { Vec::new() };
-        Column::from_keys(kind, buffer, missing)
+    /// # Safety
+    ///
+    /// As for [`ArrayColumn::from_raw`](super::ArrayColumn::from_raw).
+    pub(super) unsafe fn new(
+        element: Element,
+        start: *const u8,
+        stride: isize,
+        len: usize,
+        owner: Arc<dyn Send + Sync>,
+    ) -> Self {
+        Self { element, start, stride, len, _owner: owner }
     }
 
     /// Appends the keys of some rows or, as those are faster to make in bulk, the bits of floats.
@@ -91,16 +115,17 @@ impl Strided {
         }
     }
 
-    /// `T` must be the type of the elements.
+    /// Reads the elements of some rows as `T`, which must have their size.
     fn push<T: bytemuck::Pod>(
         &self,
         rows: Range<usize>,
         words: &mut Vec<u64>,
         word: impl Fn(T) -> u64,
     ) {
-        let (start, rows) = (self.start, rows.start..rows.end.min(self.len));
-        // SAFETY: the row is below `len`, so by contract an element can be read there, and any
-        // bits are a valid `T`.
+        assert!(size_of::<T>() == self.element.size() && rows.end <= self.len);
+        let start = self.start;
+        // SAFETY: the row is below `len`, so by contract an element can be read there. A `T` is no
+        // longer than that, and any bits are a valid one.
         let read = |offset| word(unsafe { start.offset(offset).cast::<T>().read_unaligned() });
         match self.stride {
             // With a constant stride the loop reads whole vectors.
