@@ -43,7 +43,8 @@ pub(crate) fn for_each_subset(
     let Some(slack) = items.len().checked_sub(size) else { return Ok(()) };
     let base = set.len();
     // The places in `items` of all but the last member. Small subsets need no allocation.
-    let (mut few, mut many) = ([0; 16], Vec::new());
+    let mut few = [0; 16];
+    let mut many = Vec::new();
     let places = few.get_mut(..last).unwrap_or_else(|| {
         many.resize(last, 0);
         &mut many

@@ -14,7 +14,7 @@ from ._errors import SkysiftError
 from ._notices import SkysiftWarning
 from ._rows import Rows
 from ._sets import Combos, Family, Groups, combos, groups
-from ._skyline import is_skyline, skyline
+from ._skyline import is_skyline, layers, skyline
 from ._store import ColumnInfo, Store, StoreInfo, ingest
 from ._why import Explanation, Verdict, why
 
@@ -39,6 +39,7 @@ __all__ = [
     "groups",
     "ingest",
     "is_skyline",
+    "layers",
     "skyline",
     "why",
 ]

@@ -50,8 +50,11 @@ class QueryOptions(Criteria, total=False):
     select: Columns
 
 
-class MaskOptions(Criteria, total=False):
+class LayerOptions(Criteria, total=False):
     by: Columns
+
+
+class MaskOptions(LayerOptions, total=False):
     band: int | None
     layers: int | Literal["all"] | None
     distinct: bool
@@ -81,6 +84,7 @@ _DEFINED = {keyword.name: keyword for keyword in _native.keywords()}
 _KEYWORDS = {
     "skyline": SkylineOptions.__optional_keys__,
     "is_skyline": MaskOptions.__optional_keys__,
+    "layers": LayerOptions.__optional_keys__,
     "groups": QueryOptions.__optional_keys__,
     "combos": CombosOptions.__optional_keys__,
     "cube": QueryOptions.__optional_keys__,

@@ -1,14 +1,16 @@
-"""Skylines, as rows or as a mask."""
+"""Skylines as rows or as a mask, and layers as an array."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, overload
 
+from . import _native
 from ._detect import source_of
 from ._frames import Frame, positions_in
 from ._hints import FrameT
-from ._options import MaskOptions, Path, Request, SkylineOptions
+from ._matrix import directions
+from ._options import LayerOptions, MaskOptions, Path, Request, SkylineOptions
 from ._rows import Rows
 from ._tables import Array, Source
 
@@ -83,20 +85,61 @@ def is_skyline(
     """
     import numpy as np
 
+    maximise = None if options else directions(table, sense)
+    if maximise and (mask := _native.mask_of_array(table, maximise)) is not None:
+        return np.frombuffer(mask, bool)
     source = source_of(table)
     request = Request("is_skyline", source, options)
-    query = request.query
-    if "min" not in query and "max" not in query:
-        if isinstance(table, list | tuple) and not table:
-            return np.zeros(0, bool)
-        _add_sense(query, source, "min" if sense is None else sense)
-    elif sense is not None:
-        raise TypeError("give either sense=, or min= and max=")
-    query["select"] = []
+    if not _set_criteria(request, table, source, sense):
+        return np.zeros(0, bool)
     opened, native_query = source.open(request)
     mask, notices = opened.mask(native_query)
     source.warn(notices)
     return np.frombuffer(mask, bool)
+
+
+def layers(
+    table: Any, sense: str | Sequence[str] | None = None, **options: Unpack[LayerOptions]
+) -> NDArray[np.int32]:
+    """Each row's layer: 1 for the skyline, 2 for the skyline of the rest, and so on.
+
+    A row that takes no part, because of `where` or a missing value, has 0.
+
+    Args:
+        sense, options: As for `is_skyline`.
+
+    >>> skysift.layers([[80, 3], [95, 2], [120, 5]], sense=["min", "max"]).tolist()
+    [1, 2, 1]
+    """
+    import numpy as np
+
+    maximise = None if options else directions(table, sense)
+    if maximise and (found := _native.layers_of_array(table, maximise)) is not None:
+        return np.frombuffer(found, np.int32)
+    source = source_of(table)
+    request = Request("layers", source, options)
+    if not _set_criteria(request, table, source, sense):
+        return np.zeros(0, np.int32)
+    request.query["layers"] = "all"
+    opened, native_query = source.open(request)
+    found, notices = opened.layers(native_query)
+    source.warn(notices)
+    return np.frombuffer(found, np.int32)
+
+
+def _set_criteria(
+    request: Request, table: object, source: Source, sense: str | Sequence[str] | None
+) -> bool:
+    """Makes a request ask for no column, by `sense` if need be. False for an empty list."""
+    query = request.query
+    if "min" not in query and "max" not in query:
+        if isinstance(table, list | tuple) and not table:
+            return False
+        _add_sense(query, source, "min" if sense is None else sense)
+    elif sense is not None:
+        raise TypeError("give either sense=, or min= and max=")
+    query["select"] = []
+    return True
 
 
 def _add_sense(query: dict[str, Any], source: Source, sense: str | Sequence[str]) -> None:

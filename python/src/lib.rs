@@ -6,6 +6,7 @@ mod answers;
 mod arrays;
 mod arrow;
 mod errors;
+mod matrix;
 mod options;
 mod runner;
 mod sheet;
@@ -23,6 +24,7 @@ mod _native {
         answers::{Combos, Cube, Groups, Listing},
         arrow::Column,
         errors::Notice,
+        matrix::{layers_of_array, mask_of_array},
         options::{Keyword, Query, ReadOptions, keywords},
         runner::Runner,
         sheet::Sheet,

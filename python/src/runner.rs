@@ -22,7 +22,7 @@ pub struct Runner {
 #[pymethods]
 impl Runner {
     #[new]
-    fn new(
+    pub fn new(
         threads: Option<usize>,
         memory: Option<&str>,
         temp_dir: Option<PathBuf>,

@@ -15,7 +15,7 @@ use skysift::{Verdict, bindings};
 use std::path::PathBuf;
 
 /// The skyline of a table with no more cells ends too soon to be worth a thread to watch for Ctrl-C.
-const FEW_CELLS: usize = 1 << 17;
+pub const FEW_CELLS: usize = 1 << 17;
 
 #[pyclass(frozen, module = "skysift._native")]
 pub struct Table {
@@ -133,6 +133,24 @@ impl Table {
             Ok(())
         })?;
         Ok((mask, notices(&report.notice_details)))
+    }
+
+    /// Each row's layer in four bytes, which are zero if it took no part, and the notices.
+    fn layers<'py>(
+        &self,
+        py: Python<'py>,
+        query: &Query,
+    ) -> PyResult<(Bound<'py, PyByteArray>, Vec<Notice>)> {
+        let front = self.run(py, query, || self.table.skyline(&query.options))?;
+        let report = front.report();
+        let members = front.rows().numbers().iter().zip(front.layers().unwrap_or_default());
+        let layers = PyByteArray::new_with(py, 4 * report.rows_total as usize, |bytes| {
+            for (&number, layer) in members {
+                bytes[4 * (number as usize - 1)..][..4].copy_from_slice(&layer.to_ne_bytes());
+            }
+            Ok(())
+        })?;
+        Ok((layers, notices(&report.notice_details)))
     }
 
     fn groups(&self, py: Python<'_>, query: &Query, k: usize) -> PyResult<Groups> {

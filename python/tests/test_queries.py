@@ -45,6 +45,26 @@ def test_where_by_distinct_and_select():
     assert found.columns.tolist() == ["c"]
 
 
+@pytest.mark.parametrize("width", [1, 2, 3, 5])
+@pytest.mark.parametrize("kind", [np.float64, np.float32, np.int16, ">f8", object])
+def test_masks_and_layers_of_arrays(width, kind):
+    rows = brute.points(width, 90, width)
+    turned = np.array([(-row[0], *row[1:]) for row in rows], kind)
+    sense = ["max"] + ["min"] * (width - 1)
+    for array in (turned, np.asfortranarray(turned)):
+        assert skysift.layers(array, sense).tolist() == brute.layers(rows)
+        assert np.flatnonzero(skysift.is_skyline(array, sense)).tolist() == brute.skyline(rows)
+
+
+def test_a_row_that_takes_no_part_has_layer_zero():
+    array = np.array([[2, 2], [np.nan, 0], [1, 1], [3, 3]])
+    with pytest.warns(skysift.SkysiftWarning, match="1 row skipped"):
+        assert skysift.layers(array).tolist() == [2, 0, 1, 3]
+    table = pd.DataFrame({"a": [1, 2, 3, 4], "part": list("xxyy")})
+    assert skysift.layers(table, max="a", by="part", where="a > 1").tolist() == [0, 1, 2, 1]
+    assert skysift.layers(np.zeros((0, 2))).tolist() == []
+
+
 def test_sense():
     array = np.array([[1, 1, 0], [2, 2, 0], [3, 3, 1]])
     assert skysift.is_skyline(array).tolist() == [True, False, False]

@@ -3,7 +3,7 @@
 use super::flags::QueryFlags;
 use super::session::{Session, integer_field, joined, json_strings, text_field};
 use crate::output::{Format, IdLines, plot};
-use crate::{Cube, Result, Signature, Subspace, Value};
+use crate::{AnswerTable, Cube, Query, Result, Rows, Signature, Subspace, Value};
 use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
@@ -38,32 +38,22 @@ impl Arguments {
         let mut session = Session::open(&self.flags)?;
         let is_whole = self.subspace.is_empty();
         let is_summary = is_whole && session.format == Format::Table;
-        let cube = session.table.cube(
-            &session.query(!self.signatures && !is_summary && session.format != Format::Jsonl)?,
-        )?;
-        session.notify(&cube.report());
-        let subspaces = match (!is_whole).then(|| cube.subspace(&self.subspace)).transpose()? {
-            None => cube.subspaces(),
-            Some(subspace) if self.roll_up => subspace.roll_up(),
-            Some(subspace) if self.drill_down => subspace.drill_down(),
-            Some(subspace) => vec![subspace],
-        };
-        if subspaces.is_empty() {
-            session.tell("note: there is no subspace in that direction");
+        let shows_columns = !self.signatures && !is_summary && session.format != Format::Jsonl;
+        let query = session.query(shows_columns)?;
+        if !is_whole && !self.signatures && !session.plots() && query.is_automatic() {
+            return self.run_chosen(session, &query);
         }
-        let mut signatures =
-            if self.signatures || session.plots() { cube.signatures()? } else { Vec::new() };
+        let cube = session.table.cube(&query)?;
+        session.notify(&cube.report());
+        let subspaces = if is_whole {
+            cube.subspaces()
+        } else {
+            self.move_from(cube.subspace(&self.subspace)?, &mut session)
+        };
+        let needs_signatures = self.signatures || session.plots();
+        let mut signatures = if needs_signatures { cube.signatures()? } else { Vec::new() };
         if session.plots() {
-            let decides = |signature: &&Signature, place: usize| {
-                signature.decisive.iter().any(|least| least.mask >> place & 1 != 0)
-            };
-            let often = (0..cube.criteria().len())
-                .map(|place| signatures.iter().filter(|s| decides(s, place)).count() as u64);
-            session.draw(&plot::cube(
-                cube.criteria(),
-                &cube.sizes(),
-                &often.collect::<Vec<_>>(),
-            ))?;
+            draw(&mut session, &cube, &signatures)?;
         }
         let results = if self.signatures {
             signatures.retain(|signature| {
@@ -71,58 +61,98 @@ impl Arguments {
             });
             print_signatures(&mut session, &signatures)?;
             signatures.len()
+        } else if is_summary {
+            print_summary(&mut session, &cube, &subspaces)?
         } else {
-            print_skylines(&mut session, &cube, &subspaces, is_summary)?
+            let skylines = subspaces.iter().zip(cube.skylines(&subspaces));
+            print_skylines(&mut session, cube.rows(), skylines, &cube.to_table(&subspaces))?
         };
         session.finish(&cube.report(), results)
     }
+
+    /// Prints the skylines that `--subspace` asks for, without working out the rest of the cube.
+    fn run_chosen(&self, mut session: Session<'_>, query: &Query) -> Result<()> {
+        let named = session.table.subspace(query, &self.subspace)?;
+        let subspaces = self.move_from(named, &mut session);
+        let chosen = session.table.chosen_skylines(query, subspaces)?;
+        session.notify(&chosen.report());
+        let skylines = chosen.subspaces.iter().zip(chosen.skylines.iter().cloned());
+        let results = print_skylines(&mut session, &chosen.rows, skylines, &chosen.to_table())?;
+        session.finish(&chosen.report(), results)
+    }
+
+    /// The named subspace, or those that `--roll-up` or `--drill-down` lead to from it.
+    fn move_from(&self, named: Subspace, session: &mut Session<'_>) -> Vec<Subspace> {
+        let subspaces = match named {
+            _ if self.roll_up => named.roll_up(),
+            _ if self.drill_down => named.drill_down(),
+            _ => vec![named],
+        };
+        if subspaces.is_empty() {
+            session.tell("note: there is no subspace in that direction");
+        }
+        subspaces
+    }
 }
 
-/// Returns the number of rows, summed over the skylines.
-fn print_skylines(
+fn draw(session: &mut Session<'_>, cube: &Cube, signatures: &[Signature]) -> Result<()> {
+    let times_decisive = |place: usize| {
+        let decides = |signature: &&Signature| {
+            signature.decisive.iter().any(|least| least.mask >> place & 1 != 0)
+        };
+        signatures.iter().filter(decides).count() as u64
+    };
+    let counts: Vec<u64> = (0..cube.criteria().len()).map(times_decisive).collect();
+    session.draw(&plot::cube(cube.criteria(), &cube.sizes(), &counts))
+}
+
+/// Prints skylines, which are indices among `rows`, or else the same as a `table`. Returns the
+/// number of rows, summed over the skylines.
+fn print_skylines<'a>(
     session: &mut Session<'_>,
-    cube: &Cube,
-    subspaces: &[Subspace],
-    is_summary: bool,
+    rows: &Rows,
+    skylines: impl Iterator<Item = (&'a Subspace, Vec<u32>)>,
+    table: &AnswerTable<'_>,
 ) -> Result<usize> {
-    if !is_summary && !matches!(session.format, Format::Ids | Format::Jsonl) {
-        return session.print(&cube.to_table(subspaces)).map(|printed| printed.lines as usize);
-    }
-    let rows = cube.rows();
     let mut total = 0;
-    let mut skylines = cube.skylines(subspaces).inspect(|(_, members)| total += members.len());
     match session.format {
         Format::Ids => {
-            let (lines, out) = (IdLines::new(rows.numbers()), session.output());
-            skylines.try_for_each(|(_, members)| lines.write(&members, out))?;
-        }
-        Format::Jsonl => skylines.try_for_each(|(subspace, members)| {
-            let (names, numbers) =
-                (json_strings(subspace.criteria()), joined(&rows.numbers_of(&members), ","));
-            session
-                .output()
-                .write(format!("{{\"subspace\":{names},\"rows\":[{numbers}]}}\n").as_bytes())
-        })?,
-        _ => {
-            let mut sheet = session.sheet([
-                text_field("subspace"),
-                integer_field("size"),
-                text_field("rows"),
-            ])?;
-            for (subspace, members) in &mut skylines {
-                let more = if members.len() > PREVIEW { " ..." } else { "" };
-                let preview =
-                    joined(&rows.numbers_of(&members[..members.len().min(PREVIEW)]), " ") + more;
-                sheet.row(&[
-                    Value::Text(&subspace.to_string()),
-                    Value::Integer(members.len() as i128),
-                    Value::Text(&preview),
-                ])?;
+            let lines = IdLines::new(rows.numbers());
+            for (_, members) in skylines {
+                total += members.len();
+                lines.write(&members, session.output())?;
             }
-            sheet.finish()?;
         }
+        Format::Jsonl => {
+            for (subspace, members) in skylines {
+                total += members.len();
+                let names = json_strings(subspace.criteria());
+                let numbers = joined(&rows.numbers_of(&members), ",");
+                let line = format!("{{\"subspace\":{names},\"rows\":[{numbers}]}}\n");
+                session.output().write(line.as_bytes())?;
+            }
+        }
+        _ => total = session.print(table)?.lines as usize,
     }
-    drop(skylines);
+    Ok(total)
+}
+
+/// Prints a line for each subspace. Returns the number of rows, summed over the skylines.
+fn print_summary(session: &mut Session<'_>, cube: &Cube, subspaces: &[Subspace]) -> Result<usize> {
+    let fields = [text_field("subspace"), integer_field("size"), text_field("rows")];
+    let mut sheet = session.sheet(fields)?;
+    let mut total = 0;
+    for (subspace, members) in subspaces.iter().zip(cube.skylines(subspaces)) {
+        total += members.len();
+        let shown = cube.rows().numbers_of(&members[..members.len().min(PREVIEW)]);
+        let more = if members.len() > PREVIEW { " ..." } else { "" };
+        sheet.row(&[
+            Value::Text(&subspace.to_string()),
+            Value::Integer(members.len() as i128),
+            Value::Text(&(joined(&shown, " ") + more)),
+        ])?;
+    }
+    sheet.finish()?;
     Ok(total)
 }
 
@@ -133,7 +163,8 @@ fn print_signatures(session: &mut Session<'_>, signatures: &[Signature]) -> Resu
         }),
         Format::Jsonl => {
             // Signatures are many, and name the same few subspaces again and again.
-            let (mut names, mut line) = (foldhash::HashMap::default(), String::new());
+            let mut names = foldhash::HashMap::default();
+            let mut line = String::new();
             let mut push = |subspace: &Subspace, line: &mut String| {
                 line.push_str(
                     names.entry(subspace.mask).or_insert_with(|| json_strings(subspace.criteria())),

@@ -8,6 +8,7 @@ use crate::query::tabular::WhichSets;
 use crate::subsets::finished;
 use crate::{Count, Error, Family, Groups, Result, Value, units};
 use clap::{ArgGroup, Args};
+use std::time::Duration;
 
 pub(super) const EXAMPLES: &str = "\
 skysift groups hotels.csv -k 3 --min price --max rating
@@ -19,6 +20,8 @@ skysift groups hotels.csv -k 3 --min price --max rating --sample 4 --seed 7 --fo
 const PREVIEW: u64 = 20;
 /// The most groups that are listed unasked.
 const MOST_UNASKED: u64 = 1_000_000;
+/// How long groups are counted unasked.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("mode").args(["count", "limit", "all", "top", "sample", "families"]))]
@@ -69,22 +72,11 @@ impl Arguments {
         let weights: Vec<_> = weights.iter().map(|(name, weight)| (&**name, *weight)).collect();
         let groups =
             session.table.groups(&session.query(!self.count && !self.families)?, self.k)?;
-        // Counting can take long for a large k, and is wasted if nobody will see the count.
-        let is_seen = !self.flags.run.quiet
-            || self.flags.stats
-            || session.plots()
-            || self.limit.is_none() && self.top.is_none();
-        let count = if !is_seen {
-            Count::default()
-        } else if self.count {
-            groups.count()?
-        } else {
-            groups.quick_count()?
-        };
+        let count = self.count_if_worthwhile(&session, &groups)?;
         if session.plots() {
-            self.draw(&mut session, &groups, &count)?;
+            self.draw(&mut session, &groups, count.as_ref())?;
         }
-        if self.count {
+        if let Some(count) = count.as_ref().filter(|_| self.count) {
             session.notify(&groups.report());
             session.output().write(format!("{count}\n").as_bytes())?;
             return session.finish(&groups.report(), count);
@@ -96,18 +88,28 @@ impl Arguments {
         };
         let is_unasked = chosen.is_none() && self.limit.is_none() && !self.all;
         let preview = (is_unasked && session.out.is_terminal()).then_some(PREVIEW);
-        let heading = format!("{} of {}", units::counted(&count, "group"), self.k);
-        if is_unasked && !self.families && preview.is_none() && count > MOST_UNASKED.into() {
+        let are_more_than = |limit: u64| match &count {
+            Some(count) => Ok(*count > limit.into()),
+            None => groups.are_more_than(limit),
+        };
+        if is_unasked && !self.families && preview.is_none() && are_more_than(MOST_UNASKED)? {
+            let number = count.map_or(format!("over {MOST_UNASKED}"), |count| count.to_string());
             return Err(Error::limit(format!(
-                "there are {count} groups, too many to list unasked; use --count, --limit N, --top N, --sample N, --families or --all"
+                "there are {number} groups, too many to list unasked; use --count, --limit N, --top N, --sample N, --families or --all"
             )));
         }
-        match preview.filter(|&preview| count > preview.into() && !self.families) {
-            Some(preview) => session.tell(&format!(
-                "{heading}; the first {preview} follow (see --limit, --top, --sample and --all)"
-            )),
-            None => session.tell(&heading),
+        let mut heading = self.heading(count.as_ref());
+        if count.is_none() {
+            heading.push_str(", which take a while to count (see --count)");
         }
+        if let Some(preview) = preview
+            && !self.families
+            && are_more_than(preview)?
+        {
+            heading +=
+                &format!("; the first {preview} follow (see --limit, --top, --sample and --all)");
+        }
+        session.tell(&heading);
         session.notify(&groups.report());
         if self.families {
             print_families(&mut session, &groups)?;
@@ -118,13 +120,39 @@ impl Arguments {
             };
             print_groups(&mut session, &groups, sets)?;
         }
-        session.finish(&groups.report(), count)
+        session.finish(&groups.report(), count.unwrap_or_default())
     }
 
-    fn draw(&self, session: &mut Session<'_>, groups: &Groups, count: &Count) -> Result<()> {
-        let (rows, skyline) = (groups.rows(), groups.skyline());
+    /// The number of groups. Counting can take long for a large k, so a count that nobody asked
+    /// for gives way after a moment.
+    fn count_if_worthwhile(&self, session: &Session<'_>, groups: &Groups) -> Result<Option<Count>> {
+        let is_bounded = self.limit.is_some() || self.top.is_some();
+        if self.count {
+            groups.count().map(Some)
+        } else if self.flags.stats || self.sample.is_some() {
+            groups.quick_count().map(Some)
+        } else if self.flags.run.quiet && is_bounded && !session.plots() {
+            Ok(None)
+        } else {
+            groups.count_within(PATIENCE)
+        }
+    }
+
+    fn heading(&self, count: Option<&Count>) -> String {
+        let groups = count.map_or("groups".to_owned(), |count| units::counted(count, "group"));
+        format!("{groups} of {}", self.k)
+    }
+
+    fn draw(
+        &self,
+        session: &mut Session<'_>,
+        groups: &Groups,
+        count: Option<&Count>,
+    ) -> Result<()> {
+        let rows = groups.rows();
+        let skyline = groups.skyline();
         let scene = session.table.scene(&session.query, rows, groups.report().rows_total)?;
-        let title = format!("The rows of {} of {}", units::counted(count, "group"), self.k);
+        let title = format!("The rows of {}", self.heading(count));
         let tiers = ["skyline".to_owned(), "only with their dominators".to_owned()];
         let describe = |row: usize| {
             (skyline.binary_search(&rows.numbers()[row]).is_err().into(), label(rows, row))
@@ -135,7 +163,8 @@ impl Arguments {
 
 fn print_families(session: &mut Session<'_>, groups: &Groups) -> Result<()> {
     if let format @ (Format::Ids | Format::Jsonl) = session.format {
-        let (out, mut skyline) = (session.output(), Some(groups.skyline()));
+        let out = session.output();
+        let mut skyline = Some(groups.skyline());
         return finished(groups.for_each_family(&mut |family| {
             let Family { fixed, choose, free } = &family;
             let line = match format {

@@ -101,8 +101,8 @@ fn summary(path: &Path, info: &StoreInfo) -> String {
             format!(" ({} in {})", units::grouped(info.delta_rows), units::counted(deltas, "delta"))
         }
     };
-    let (rows, columns) =
-        (units::counted(info.rows, "row"), units::counted(info.columns.len(), "column"));
+    let rows = units::counted(info.rows, "row");
+    let columns = units::counted(info.columns.len(), "column");
     format!("{}: {rows}{deltas}, {columns}, {}", path.display(), units::size(info.bytes))
 }
 
@@ -147,8 +147,8 @@ impl Info {
         if self.format == "jsonl" {
             return print(json_line(&info).as_bytes());
         }
-        let (mut out, format) =
-            (Destination::stdout(), if self.format == "csv" { Format::Csv } else { Format::Table });
+        let mut out = Destination::stdout();
+        let format = if self.format == "csv" { Format::Csv } else { Format::Table };
         if format == Format::Table {
             let heading =
                 format!("{}, format version {}", summary(&self.store, &info), info.format_version);

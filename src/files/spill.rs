@@ -20,8 +20,9 @@ impl TempReader<'_> {
     pub(crate) fn read_column(&mut self, kind: ColumnType) -> Result<Column> {
         let mut lengths = [0usize; 3];
         self.read(bytemuck::cast_slice_mut(&mut lengths))?;
-        let (mut words, mut missing, mut text) =
-            (vec![0u64; lengths[0]], vec![0; lengths[1]], vec![0; lengths[2]]);
+        let mut words = vec![0u64; lengths[0]];
+        let mut missing = vec![0; lengths[1]];
+        let mut text = vec![0; lengths[2]];
         self.read(bytemuck::cast_slice_mut(&mut words))?;
         self.read(&mut missing)?;
         self.read(&mut text)?;

@@ -21,7 +21,8 @@ pub(crate) struct Spool<T> {
 impl<T: Pod> Spool<T> {
     /// A list of records of `width` words that keeps about `bytes` in memory.
     pub(crate) fn new(width: usize, bytes: usize, files: &Files) -> Self {
-        let (files, capacity) = (files.clone(), bytes / size_of::<T>());
+        let files = files.clone();
+        let capacity = bytes / size_of::<T>();
         Self { files, width, file: None, buffer: Vec::new(), capacity, words: 0 }
     }
 
@@ -56,7 +57,8 @@ impl<T: Pod> Spool<T> {
     ) -> Result<(), E> {
         let words = (READ / size_of::<T>()).next_multiple_of(self.width);
         if let Some(file) = &self.file {
-            let (mut block, bytes) = (Vec::new(), words * size_of::<T>());
+            let mut block = Vec::new();
+            let bytes = words * size_of::<T>();
             for start in (0..file.len()).step_by(bytes) {
                 let bytes = (file.len() - start).min(bytes as u64) as usize;
                 block.resize(bytes / size_of::<T>(), T::zeroed());

@@ -63,7 +63,8 @@ pub fn store(bytes: &[u8]) {
 }
 
 fn apply(forgery: &mut Forgery, [target, low, high, byte]: [u8; 4]) {
-    let (place, choice) = (usize::from(u16::from_le_bytes([low, high])), usize::from(target / 4));
+    let place = usize::from(u16::from_le_bytes([low, high]));
+    let choice = usize::from(target / 4);
     if target == u8::MAX {
         forgery.header[place % HEADER] = byte;
     } else if target % 4 < 2 {
@@ -105,7 +106,8 @@ fn altered(leaf: &Value, choice: usize, byte: u8) -> Value {
 /// Nothing may panic, and a store that verifies must answer as it does once compacted.
 fn exercise(store: &Store) {
     let Ok(table) = store.table() else { return };
-    let (verified, before) = (store.verify().is_ok(), answers(&table));
+    let verified = store.verify().is_ok();
+    let before = answers(&table);
     let compacted = store.compact().and_then(|_| store.verify());
     if verified {
         compacted.expect("a sound store compacts");

@@ -19,7 +19,8 @@ pub fn conditions(text: &str) {
         let table = Table::open(&file).expect("a table");
         (table.with_resources(&Resources::new().threads(1)), file)
     });
-    let (table, query) = (&SMALL.0, Query::new().min(["a"]).numbers_only());
+    let table = &SMALL.0;
+    let query = Query::new().min(["a"]).numbers_only();
     let kept = |text: String| {
         let skyline = table.skyline(&query.clone().band(9).filter(text)).ok()?;
         Some(skyline.rows().numbers().to_vec())

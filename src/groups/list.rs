@@ -47,7 +47,8 @@ pub(crate) fn explore(
     context: &Context,
     visit: &mut Visit<'_>,
 ) -> Flow {
-    let (size, room) = (group.members.len(), group.room());
+    let size = group.members.len();
+    let room = group.room();
     if room == 0 {
         return visit(&group.members);
     }

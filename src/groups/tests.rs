@@ -37,7 +37,8 @@ pub(crate) fn brute_force(points: &Points, size: usize) -> Vec<Vec<u32>> {
 /// A few points with many ties, and a size.
 pub(crate) fn case(seed: u64) -> (Points, usize) {
     let mut random = Random::new(seed);
-    let (dimensions, rows) = (1 + random.below(3) as usize, 1 + random.below(13));
+    let dimensions = 1 + random.below(3) as usize;
+    let rows = 1 + random.below(13);
     let levels = 2 + random.below(7);
     let keys = (0..rows as usize * dimensions).map(|_| random.below(levels)).collect();
     (Points::from_keys(dimensions, keys), 1 + random.below(rows) as usize)

@@ -24,8 +24,10 @@ pub(crate) fn top(
     }
     // Places in the order stand for rows until the end, so that the first of equal costs wins.
     let mut best = BinaryHeap::<(u128, Vec<usize>)>::new();
-    let (mut places, mut held) = (Vec::new(), vec![false; graph.len()]);
-    let (mut next, mut cost) = (0, 0);
+    let mut places = Vec::new();
+    let mut held = vec![false; graph.len()];
+    let mut next = 0;
+    let mut cost = 0;
     for step in 0u64.. {
         if step % 65_536 == 0 {
             context.check()?;

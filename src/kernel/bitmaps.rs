@@ -174,7 +174,8 @@ impl<F: FnMut(usize) -> ControlFlow<()>> Kernel for Near<'_, F> {
     fn run<S: Simd>(self, simd: S) -> ControlFlow<()> {
         let Self { bitmaps: Bitmaps { points, axes, .. }, bound, mut visit } = self;
         let width = points.len().div_ceil(Block::BITS);
-        let (summary_words, mut fences) = (width.div_ceil(64), [0u8; MAX_DIMENSIONS]);
+        let summary_words = width.div_ceil(64);
+        let mut fences = [0u8; MAX_DIMENSIONS];
         for ((fence, axis), &key) in fences.iter_mut().zip(axes).zip(bound) {
             *fence = axis.fence(simd, key) as u8;
         }
@@ -193,7 +194,8 @@ impl<F: FnMut(usize) -> ControlFlow<()>> Kernel for Near<'_, F> {
             }
             while let Some(bit) = blocks.checked_ilog2() {
                 blocks ^= 1 << bit;
-                let (block, mut left) = (64 * summary_word + bit as usize, Block([u64::MAX; 8]));
+                let block = 64 * summary_word + bit as usize;
+                let mut left = Block([u64::MAX; 8]);
                 let mut words =
                     simd.intersect(first.iter().map(|bitmap| &bitmap[block]), &mut left);
                 let mut done = GROUP;

@@ -211,7 +211,8 @@ impl Splitter<'_> {
     /// Loads one dimension's codes into the entries, and says whether they differ.
     fn load(&self, entries: &mut [u64], dimension: usize) -> bool {
         let codes = &self.codes[dimension];
-        let (first, mut differences) = (codes[entries[0] as u32 as usize], 0);
+        let first = codes[entries[0] as u32 as usize];
+        let mut differences = 0;
         for entry in entries {
             let code = codes[*entry as u32 as usize];
             differences |= code ^ first;
@@ -241,10 +242,12 @@ impl<G: Guide> Kernel for Walk<'_, G> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> ControlFlow<()> {
         let Self { index, guide } = self;
-        let (dimensions, leaves) = (index.scales.len(), &index.levels[0]);
+        let dimensions = index.scales.len();
+        let leaves = &index.levels[0];
         let top = index.levels.len() - 1;
         let mut waiting = [0u16; MAX_LEVELS + 1];
-        let (mut level, mut node) = (top, 0);
+        let mut level = top;
+        let mut node = 0;
         loop {
             let lanes = &index.levels[level][node * dimensions..][..dimensions];
             count_comparison();
@@ -265,7 +268,8 @@ impl<G: Guide> Kernel for Walk<'_, G> {
             loop {
                 match pop::<G>(&mut waiting[level]) {
                     Some(entry) if guide.still_wants(level, node * FAN_OUT + entry) => {
-                        (level, node) = (level - 1, node * FAN_OUT + entry);
+                        level -= 1;
+                        node = node * FAN_OUT + entry;
                         break;
                     }
                     Some(_) => {}
@@ -302,7 +306,8 @@ pub(super) fn with_scratch<T: Copy + Default, R>(
     len: usize,
     work: impl FnOnce(&mut [T]) -> R,
 ) -> R {
-    let (mut few, mut many) = ([T::default(); 32], Vec::new());
+    let mut few = [T::default(); 32];
+    let mut many = Vec::new();
     work(few.get_mut(..len).unwrap_or_else(|| {
         many.resize(len, T::default());
         &mut many

@@ -224,7 +224,8 @@ impl Coverage {
     /// gain only ever falls, so it is worked out again only when its old gain is the best.
     fn greedy(&self, least_gain: usize) -> Vec<usize> {
         let mut heap: BinaryHeap<(usize, usize)> = self.sizes().zip(0..).collect();
-        let (mut covered, mut picked) = (vec![0u64; self.words], Vec::new());
+        let mut covered = vec![0u64; self.words];
+        let mut picked = Vec::new();
         while let Some((old_gain, corner)) = heap.pop()
             && old_gain >= least_gain
             && picked.len() < MAX_PIVOTS

@@ -25,7 +25,8 @@ const SUBSETS: [u64; 64] = {
     let mut subsets = [0; 64];
     let mut pair = 0;
     while pair < 64 * 64 {
-        let (whole, part) = (pair / 64, pair % 64);
+        let whole = pair / 64;
+        let part = pair % 64;
         subsets[whole] |= ((part & !whole == 0) as u64) << part;
         pair += 1;
     }
@@ -34,7 +35,8 @@ const SUBSETS: [u64; 64] = {
 
 /// The places of the set bits of at least one word, ascending.
 pub(crate) fn set_bits(words: impl AsRef<[u64]>) -> impl Iterator<Item = u32> {
-    let (mut word, mut bits) = (0, words.as_ref()[0]);
+    let mut word = 0;
+    let mut bits = words.as_ref()[0];
     std::iter::from_fn(move || {
         while bits == 0 {
             word += 1;
@@ -82,7 +84,8 @@ impl Subspaces {
     /// Adds the subsets of `whole` that are not subsets of `except`.
     #[inline(always)]
     fn add_subsets(&mut self, whole: u32, except: Option<u32>) {
-        let (high, mut part) = (whole / 64, whole / 64);
+        let high = whole / 64;
+        let mut part = whole / 64;
         loop {
             let spared =
                 except.filter(|e| part & !(e / 64) == 0).map_or(0, |e| SUBSETS[e as usize % 64]);
@@ -114,8 +117,8 @@ impl Index {
         let words = sets.len() / slots.len();
         let mut codes = [0; MAX_DIMENSIONS];
         // The vector lookups want a set of at least 256 bits.
-        let (mut dominated, mut settled) =
-            (Subspaces(vec![0; words]), Subspaces(vec![0; words.max(4)]));
+        let mut dominated = Subspaces(vec![0; words]);
+        let mut settled = Subspaces(vec![0; words.max(4)]);
         for (slot, set) in slots.zip(sets.chunks_exact_mut(words)) {
             let point = self.point(slot);
             let dimensions = 0..point.len();
@@ -126,7 +129,8 @@ impl Index {
             settled.0.fill(0);
             settled.add_subsets(best, None);
             let codes = self.encode(point, &mut codes);
-            let (dominated, settled) = (&mut dominated, &mut settled);
+            let dominated = &mut dominated;
+            let settled = &mut settled;
             let bounds = [[0; FAN_OUT]; 9];
             _ = self.walk(&mut Search {
                 index: self,
@@ -182,7 +186,8 @@ impl Guide for Search<'_> {
         if !self.still_wants(0, slot) {
             return ControlFlow::Continue(());
         }
-        let (mut better, mut equal) = (0, 0);
+        let mut better = 0;
+        let mut equal = 0;
         for (d, (other, own)) in self.index.point(slot).iter().zip(self.point).enumerate() {
             better |= u32::from(other < own) << d;
             equal |= u32::from(other == own) << d;

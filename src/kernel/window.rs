@@ -28,11 +28,14 @@ impl Kernel for Window<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Vec<u32> {
         let Self { points, weights, rule } = self;
-        let (dimensions, limit) = (points.dimensions(), rule.limit());
+        let dimensions = points.dimensions();
+        let limit = rule.limit();
         let decisive = rule.decisive.min(dimensions);
         // Keys are inverted, so that "at least" finds the members that are at most a point.
-        let (mut tiles, mut inverted) = (Vec::<[u64; TILE]>::new(), vec![0; dimensions]);
-        let (mut members, mut counts) = (Vec::<usize>::new(), vec![0u32; points.len()]);
+        let mut tiles = Vec::<[u64; TILE]>::new();
+        let mut inverted = vec![0; dimensions];
+        let mut members = Vec::<usize>::new();
+        let mut counts = vec![0u32; points.len()];
         'points: for (index, (point, count)) in points.iter().zip(&mut counts).enumerate() {
             inverted.iter_mut().zip(point).for_each(|(inverted, key)| *inverted = !key);
             let mut is_repeat = false;
@@ -53,7 +56,8 @@ impl Kernel for Window<'_> {
                 }
             }
             if !is_repeat {
-                let (tile, slot) = (members.len() / TILE, members.len() % TILE);
+                let tile = members.len() / TILE;
+                let slot = members.len() % TILE;
                 tiles.resize((tile + 1) * dimensions, [0; TILE]);
                 let last = tiles[tile * dimensions..].iter_mut();
                 last.zip(&inverted).for_each(|(keys, &key)| keys[slot] = key);

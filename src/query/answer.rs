@@ -51,7 +51,8 @@ impl Rows {
             .filter(|(_, known)| known.is_none())
             .map(|(&column, _)| column)
             .collect();
-        let (mut fetched, schema) = (access.fetch(&ids, &unknown)?.into_iter(), access.schema());
+        let mut fetched = access.fetch(&ids, &unknown)?.into_iter();
+        let schema = access.schema();
         let columns: Vec<Column> =
             known.into_iter().filter_map(|known| known.or_else(|| fetched.next())).collect();
         let field = |(&column, values): (&usize, &Column)| Field {
@@ -171,11 +172,10 @@ pub(super) struct Meter {
 
 impl Meter {
     pub(super) fn start(algorithm: &'static str, context: &Context) -> Self {
-        let (context, started) = (context.clone(), Instant::now());
         Self {
-            context,
+            context: context.clone(),
             algorithm,
-            started,
+            started: Instant::now(),
             scanned: Scanned::default(),
             candidates: 0,
             phase1: Duration::ZERO,
@@ -184,8 +184,9 @@ impl Meter {
     }
 
     pub(super) fn end_phase1(&mut self, scanned: Scanned, candidates: usize) {
-        (self.scanned, self.candidates, self.phase1) =
-            (scanned, candidates as u64, self.started.elapsed());
+        self.scanned = scanned;
+        self.candidates = candidates as u64;
+        self.phase1 = self.started.elapsed();
     }
 
     /// Does a piece of phase 2.

@@ -18,8 +18,10 @@ use std::sync::Arc;
 pub(super) const BATCH_LINES: usize = 1 << 16;
 /// The columns that are fetched at once may take one part in this many of the memory budget.
 const BUDGET_SHARE: usize = 4;
-/// What a cell of text is taken to need before it has been read.
-const TEXT_BYTES: usize = 48;
+/// Rows that would fit with this much text each are fetched without a look at their lengths.
+const LONGEST_TEXT: usize = 256 << 10;
+/// Otherwise about this many are measured.
+const MEASURED_ROWS: usize = 16;
 
 /// What the level of each member is, if the query asked to see it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,15 +86,30 @@ impl Front {
     }
 
     /// How many rows may have their selected columns fetched at once.
-    pub(super) fn rows_at_once(&self) -> usize {
-        let schema = self.data.schema();
-        let cell_bytes = |&column: &usize| match schema.fields[column].kind {
-            ColumnType::Text => TEXT_BYTES,
-            _ => size_of::<u64>(),
-        };
+    pub(super) fn rows_at_once(&self) -> Result<usize> {
+        let room = self.meter.context.memory / BUDGET_SHARE;
         // Each row also has its id, its number and its level.
-        let row_bytes = 3 * size_of::<u64>() + self.selection.iter().map(cell_bytes).sum::<usize>();
-        (self.meter.context.memory / BUDGET_SHARE / row_bytes).max(1)
+        let fixed_bytes = (3 + self.selection.len()) * size_of::<u64>();
+        let fit_anyway = room / (fixed_bytes + LONGEST_TEXT);
+        if self.members.len() <= fit_anyway as u64 {
+            return Ok(fit_anyway.max(1));
+        }
+        Ok((room / (fixed_bytes + self.text_bytes_per_row()?)).max(1))
+    }
+
+    /// The average length of a member's selected text, in a sample.
+    fn text_bytes_per_row(&self) -> Result<usize> {
+        let schema = self.data.schema();
+        let mut texts = self.selection.clone();
+        texts.retain(|&column| schema.fields[column].kind == ColumnType::Text);
+        let Some(chunk) = self.members.chunks().next().filter(|_| !texts.is_empty()) else {
+            return Ok(0);
+        };
+        let ids = &chunk?.ids;
+        let step = ids.len().div_ceil(MEASURED_ROWS).max(1);
+        let sample: Vec<u64> = ids.iter().copied().step_by(step).collect();
+        let bytes: usize = self.access().fetch(&sample, &texts)?.iter().map(Column::bytes).sum();
+        Ok(bytes / sample.len().max(1))
     }
 
     /// The selected columns, in types that hold every row of the table.
@@ -104,7 +121,8 @@ impl Front {
 
     /// A line for each member, however many there are.
     pub(super) fn into_table(mut self) -> Result<AnswerTable<'static>> {
-        let is_small = self.members.len() <= self.rows_at_once() as u64;
+        let rows_at_once = self.rows_at_once()?;
+        let is_small = self.members.len() <= rows_at_once as u64;
         let rows = if is_small { Some(self.rows(&self.selection)?) } else { None };
         self.known.clear();
         let mut header = Header::default();
@@ -120,16 +138,16 @@ impl Front {
         let list = move |visit: &mut VisitBatch<'_>| match (&rows, &*self.data) {
             (Some(rows), _) => list_rows(rows, &self.members.load()?.levels, self.level, visit),
             (None, Data::Stream(_)) if !self.selection.is_empty() => self.list_in_one_pass(visit),
-            (None, _) => self.list_by_chunk(visit),
+            (None, _) => self.list_by_chunk(rows_at_once, visit),
         };
         Ok(AnswerTable::new(header, &context, move || meter.report(), list))
     }
 
-    fn list_by_chunk(&self, visit: &mut VisitBatch<'_>) -> Flow {
+    fn list_by_chunk(&self, rows_at_once: usize, visit: &mut VisitBatch<'_>) -> Flow {
         let access = self.access();
         let mut unread = Unread::new(&self.members);
         let mut done = 0;
-        while let chunk = unread.take(self.rows_at_once(), u64::MAX)?
+        while let chunk = unread.take(rows_at_once, u64::MAX)?
             && !chunk.ids.is_empty()
         {
             self.meter.context.progress("writing", done, self.members.len())?;

@@ -10,11 +10,13 @@ use crate::groups::{self, Graph, Reuse};
 use crate::kernel::{Keep, Rule};
 use crate::message::{message, option};
 use crate::options::Command;
+use crate::runtime::Context;
 use crate::scan::{Access, Route, Spec};
-use crate::subsets::{Flow, Visit, binomial, finished, for_each_subset};
+use crate::subsets::{Flow, Halt, Visit, binomial, finished, for_each_subset};
 use crate::value::Extent;
 use crate::{Error, Result};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 /// The largest group. Searches go one call deeper for each member.
 pub(super) const MAX_SIZE: usize = 1000;
@@ -95,8 +97,11 @@ impl Table {
     pub fn groups(&self, query: &Query, k: usize) -> Result<Groups> {
         query.check_options(Command::Groups)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
-        let (band, schema, context) = (checked_size(k)?, self.data.schema(), self.context());
-        let (spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
+        let band = checked_size(k)?;
+        let schema = self.data.schema();
+        let context = self.context();
+        let spec = query.spec(&schema)?;
+        let selection = query.selection(&schema)?;
         let route = match algorithm {
             Algorithm::Gpr(_) => Route::Presorted,
             _ => Route::Shortest,
@@ -115,14 +120,10 @@ impl Table {
             let (ids, of_class) = classes.members();
             meter.end_phase1(scanned, ids.len());
             let graph = meter.time(|context| Graph::new(&classes.points, &of_class, k, context))?;
-            (
-                ids,
-                if let Algorithm::Gpr(reuse) = algorithm {
-                    Search::Gpr(graph, reuse)
-                } else {
-                    Search::Auto(graph)
-                },
-            )
+            match algorithm {
+                Algorithm::Gpr(reuse) => (ids, Search::Gpr(graph, reuse)),
+                _ => (ids, Search::Auto(graph)),
+            }
         };
         // Band k has at least k rows, if the table has.
         if ids.len() < k {
@@ -164,29 +165,51 @@ impl Groups {
     /// The exact number of groups. `auto` finds it without listing them; a named algorithm
     /// enumerates all but those made of skyline rows alone.
     pub fn count(&self) -> Result<Count> {
-        if matches!(self.0.search, Search::Auto(_)) { self.quick_count() } else { self.enumerate() }
+        match self.0.search {
+            Search::Auto(_) => self.quick_count(),
+            _ => self.0.meter.time(|context| self.enumerate(context)),
+        }
     }
 
     /// The number of groups, by formula wherever there is a graph to apply it to.
     pub(crate) fn quick_count(&self) -> Result<Count> {
-        let Inner { search, count, meter, .. } = &*self.0;
-        let total = match (count.get(), search) {
-            (Some(count), _) => return Ok(count.clone()),
-            (None, Search::Auto(graph) | Search::Gpr(graph, _)) => {
-                Count(meter.time(|context| groups::count(graph, context))?)
-            }
-            (None, Search::Published(_)) => self.enumerate()?,
-        };
-        Ok(count.get_or_init(|| total).clone())
+        self.0.meter.time(|context| self.remembered_count(context))
     }
 
-    fn enumerate(&self) -> Result<Count> {
+    /// As [`Self::quick_count`], unless that takes longer than `patience`.
+    pub(crate) fn count_within(&self, patience: Duration) -> Result<Option<Count>> {
+        let count = |context: &Context| self.remembered_count(context);
+        self.0.meter.time(|context| context.within(patience, count))
+    }
+
+    /// Whether there are more groups than `limit`, by listing that many.
+    pub(crate) fn are_more_than(&self, limit: u64) -> Result<bool> {
+        let mut seen = 0;
+        finished(self.for_each(|_| {
+            seen += 1;
+            if seen > limit { Err(Halt::Enough) } else { Ok(()) }
+        }))?;
+        Ok(seen > limit)
+    }
+
+    fn remembered_count(&self, context: &Context) -> Result<Count> {
+        if let Some(count) = self.0.count.get() {
+            return Ok(count.clone());
+        }
+        let count = match &self.0.search {
+            Search::Auto(graph) | Search::Gpr(graph, _) => Count(groups::count(graph, context)?),
+            Search::Published(_) => self.enumerate(context)?,
+        };
+        Ok(self.0.count.get_or_init(|| count).clone())
+    }
+
+    fn enumerate(&self, context: &Context) -> Result<Count> {
         let mut mixed = 0u64;
         let mut tally = |_: &[u32]| {
             mixed += 1;
             Ok(())
         };
-        self.0.meter.time(|_| finished(self.list_mixed(&mut tally)))?;
+        finished(self.list_mixed(context, &mut tally))?;
         Ok(Count(binomial(self.skyline_members().len() as u64, self.0.size as u64) + mixed))
     }
 
@@ -204,7 +227,8 @@ impl Groups {
 
     /// `n` different groups, drawn uniformly; or all, if there are no more. The seed fixes the draw.
     pub fn sample(&self, n: usize, seed: u64) -> Result<Vec<Vec<u64>>> {
-        let (graph, total) = (self.graph("sample")?, self.quick_count()?);
+        let graph = self.graph("sample")?;
+        let total = self.quick_count()?;
         let drawn =
             self.0.meter.time(|context| groups::sample(graph, &total.0, n, seed, context))?;
         Ok(drawn.iter().map(|members| self.rows().numbers_of(members)).collect())
@@ -215,7 +239,8 @@ impl Groups {
     /// Each criterion is first scaled to run from 0 to 1 over its column's finite values in the
     /// whole table. One that `weights` does not name has weight 1.
     pub fn top(&self, n: usize, weights: &[(&str, f64)]) -> Result<Vec<Vec<u64>>> {
-        let (graph, costs) = (self.graph("rank")?, self.costs(weights)?);
+        let graph = self.graph("rank")?;
+        let costs = self.costs(weights)?;
         let best = self.0.meter.time(|context| groups::top(graph, &costs, n, context))?;
         Ok(best.iter().map(|(_, members)| self.rows().numbers_of(members)).collect())
     }
@@ -225,7 +250,7 @@ impl Groups {
         self.0.meter.report()
     }
 
-    pub(super) fn context(&self) -> &crate::runtime::Context {
+    pub(super) fn context(&self) -> &Context {
         &self.0.meter.context
     }
 
@@ -233,14 +258,15 @@ impl Groups {
     #[inline]
     pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u32]) -> Flow) -> Flow {
         self.0.meter.time(|context| {
-            let (skyline, mut sorted) = (self.skyline_members(), vec![0; self.0.size]);
+            let skyline = self.skyline_members();
+            let mut sorted = vec![0; self.0.size];
             for (place, &first) in skyline.iter().enumerate() {
                 context.check()?;
                 for_each_subset(&skyline[place + 1..], self.0.size - 1, &mut vec![first], |set| {
                     visit(set)
                 })?;
             }
-            self.list_mixed(&mut |set| {
+            self.list_mixed(context, &mut |set| {
                 sort_into(set, &mut sorted);
                 visit(&sorted)
             })
@@ -271,8 +297,7 @@ impl Groups {
         }
     }
 
-    fn list_mixed(&self, visit: &mut Visit<'_>) -> Flow {
-        let context = &self.0.meter.context;
+    fn list_mixed(&self, context: &Context, visit: &mut Visit<'_>) -> Flow {
         match &self.0.search {
             Search::Auto(graph) => groups::list_mixed(graph, Reuse::Subsets, context, visit),
             Search::Gpr(graph, reuse) => groups::list_mixed(graph, *reuse, context, visit),
@@ -296,9 +321,10 @@ impl Groups {
     /// Each row's weighted distance from the best values, as an integer so that sums are exact.
     fn costs(&self, weights: &[(&str, f64)]) -> Result<Vec<u64>> {
         let Inner { table, spec, rows, meter, .. } = &*self.0;
-        let (access, columns) =
-            (Access::new(&table.data, &meter.context), spec.criterion_columns());
-        let (schema, mut weight_of) = (access.schema(), vec![1.0; columns.len()]);
+        let access = Access::new(&table.data, &meter.context);
+        let columns = spec.criterion_columns();
+        let schema = access.schema();
+        let mut weight_of = vec![1.0; columns.len()];
         for &(name, weight) in weights {
             let column = schema.find(name)?;
             let criterion = columns.iter().position(|&other| other == column);

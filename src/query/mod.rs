@@ -23,10 +23,13 @@ mod why;
 pub use answer::{Count, Report, Rows};
 pub use combos::{ComboSearch, Combos};
 pub(crate) use coordinates::Coordinate;
+pub(crate) use cube::ChosenSkylines;
 pub use cube::Cube;
 pub use groups::{Family, Groups};
 pub use listing::Sets;
 pub use options::Query;
+#[cfg(feature = "bindings")]
+pub(crate) use resolve::MAX_CRITERIA;
 pub use skyline_answer::Skyline;
 pub use store::{ColumnInfo, Ingest, Store, StoreInfo};
 pub use subspace::{Signature, Subspace};

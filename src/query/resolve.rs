@@ -8,7 +8,7 @@ use crate::value::{Schema, listed, nearest};
 use crate::{Error, Result};
 
 /// The most criteria in one query.
-pub(super) const MAX_CRITERIA: usize = 64;
+pub(crate) const MAX_CRITERIA: usize = 64;
 
 impl Query {
     /// The algorithm's name and what it stands for, among `auto` and those of one command.
@@ -28,6 +28,11 @@ impl Query {
                 names.join(", ")
             ))
         })
+    }
+
+    /// Whether the choice of algorithm is left to the engine.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.common.algorithm.as_ref().is_none_or(|name| name.eq_ignore_ascii_case("auto"))
     }
 
     /// The scan of a query whose criteria are plain columns.

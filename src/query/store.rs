@@ -175,7 +175,8 @@ impl Store {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         read: &ReadOptions,
     ) -> Result<StoreInfo> {
-        let (context, mut read) = (Context::new(&self.writing(self.path.clone())), read.clone());
+        let context = Context::new(&self.writing(self.path.clone()));
+        let mut read = read.clone();
         let open = |schema: crate::value::Schema| {
             read.expected = schema.fields;
             open_files(&owned(paths), &read, &context)
@@ -230,7 +231,8 @@ pub(super) fn stream(table: &Table) -> Result<&(dyn Source + 'static)> {
 fn info(snapshot: &Snapshot, context: &Context) -> StoreInfo {
     let manifest = &snapshot.manifest;
     let column = |(column, field): (usize, Field)| {
-        let (entry, extent) = (&manifest.columns[column], manifest.extent(column, false));
+        let entry = &manifest.columns[column];
+        let extent = manifest.extent(column, false);
         let value = |key: Option<u64>| key.map_or(Value::Missing, |key| entry.kind.value(key));
         ColumnInfo {
             field,

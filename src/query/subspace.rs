@@ -1,6 +1,8 @@
 //! Subspaces and signatures, in terms of a query's criteria.
 
 use crate::cube::subspace_order;
+use crate::value::Schema;
+use crate::{Error, Field, Result};
 use std::fmt;
 use std::sync::Arc;
 
@@ -12,13 +14,30 @@ pub struct Subspace {
 }
 
 impl Subspace {
+    /// The subspace of some criteria. `fields` and `names` are those of all the query's.
+    pub(super) fn named(
+        criteria: &[String],
+        fields: Vec<Field>,
+        names: &Arc<[String]>,
+    ) -> Result<Self> {
+        let places = Schema { fields }.find_all(criteria).map_err(|error| {
+            error.and("a subspace is made of criteria, so only those count as columns here")
+        })?;
+        if places.is_empty() {
+            return Err(Error::usage("a subspace needs at least one criterion"));
+        }
+        let mask = places.iter().fold(0, |mask, place| mask | 1 << place);
+        Ok(Self { mask, names: names.clone() })
+    }
+
     /// The names of its criteria, in the order of the table's columns.
     pub fn criteria(&self) -> impl Iterator<Item = &str> {
-        self.names
-            .iter()
-            .enumerate()
-            .filter(|(place, _)| self.mask >> place & 1 != 0)
-            .map(|(_, name)| &**name)
+        self.places().map(|place| &*self.names[place])
+    }
+
+    /// The places of its criteria among all the query's.
+    pub(super) fn places(&self) -> impl Iterator<Item = usize> {
+        (0..self.names.len()).filter(|place| self.mask >> place & 1 != 0)
     }
 
     /// The subspaces with one more criterion, which tell more rows apart.

@@ -84,79 +84,65 @@ impl Table {
     /// ```
     pub fn why(&self, query: &Query, rows: &[u64]) -> Result<Explanation> {
         query.check_options(Command::Why)?;
-        let (schema, context) = (self.data.schema(), self.context());
-        let (spec, selection) = (query.spec(&schema)?, query.selection(&schema)?);
+        let schema = self.data.schema();
+        let context = self.context();
+        let spec = query.spec(&schema)?;
+        let selection = query.selection(&schema)?;
         if spec.criteria.len() > MAX_CUBE_CRITERIA {
             return Err(Error::usage(format!(
                 "why takes at most {MAX_CUBE_CRITERIA} criteria; leave some out"
             )));
         }
-        let (access, mut meter) =
-            (Access::new(&self.data, &context), Meter::start(query.choose((), &[])?.0, &context));
+        let (name, ()) = query.choose((), &[])?;
+        let access = Access::new(&self.data, &context);
+        let mut meter = Meter::start(name, &context);
         let (candidates, scanned) = Candidates::find(&access, query)?;
         let ids = ids_of(&access, rows, scanned.total)?;
         let limit = named_dominators(query);
         // However many of the set's own rows come first, one from outside it is among these.
         let found = dominators(&access, &spec, &ids, limit.saturating_add(ids.len()))?;
-        meter.end_phase1(scanned, candidates.values.len());
+        meter.end_phase1(scanned, candidates.ids.len());
         let sets = meter.time(|_| subspaces_of(&access, &candidates, &ids))?;
 
-        let outsiders = found
-            .iter()
-            .map(|(_, dominators)| dominators.iter().find(|id| ids.binary_search(id).is_err()));
-        let swaps: Vec<(u64, u64)> =
-            ids.iter().zip(outsiders).filter_map(|(&id, better)| Some((id, *better?))).collect();
-        let named =
-            found.iter().flat_map(|(_, dominators)| dominators.iter().take(limit)).chain(&ids);
-        let mut named: Vec<u64> =
-            named.copied().chain(swaps.iter().map(|&(_, better)| better)).collect();
+        let mut named = ids.clone();
+        let mut swaps = Vec::new();
+        for (&id, dominators) in ids.iter().zip(&found) {
+            named.extend(dominators.first.iter().take(limit));
+            let is_outsider = |other: &&u64| ids.binary_search(other).is_err();
+            if let Some(&better) = dominators.first.iter().find(is_outsider) {
+                named.push(better);
+                swaps.push(Swap { remove: access.number(id), add: access.number(better) });
+            }
+        }
         named.sort_unstable();
         named.dedup();
         let columns = spec.criterion_columns();
         let criteria = Rows::fetch(&access, named.clone(), &columns)?;
 
-        let place = |id: &u64| named.partition_point(|other| other < id);
-        let verdict = |((id, (count, dominators)), set): ((&u64, &(u64, Vec<u64>)), &Subspaces)| {
-            let margins = |other| {
-                criteria
-                    .columns
-                    .iter()
-                    .map(|column| margin(column, place(id), place(other)))
-                    .collect()
+        let place = |id: u64| named.partition_point(|&other| other < id);
+        let mut verdicts = Vec::new();
+        for ((&id, dominators), set) in ids.iter().zip(&found).zip(&sets) {
+            let dominator = |&other: &u64| {
+                let margin = |column| margin(column, place(id), place(other));
+                let margins = criteria.columns.iter().map(margin).collect();
+                Dominator { row: access.number(other), margins }
             };
-            Verdict {
-                row: access.number(*id),
-                dominator_count: *count,
-                dominators: dominators
-                    .iter()
-                    .take(limit)
-                    .map(|other| Dominator { row: access.number(*other), margins: margins(other) })
-                    .collect(),
+            verdicts.push(Verdict {
+                row: access.number(id),
+                dominator_count: dominators.count,
+                dominators: dominators.first.iter().take(limit).map(dominator).collect(),
                 subspace_count: set.0.iter().map(|word| u64::from(word.count_ones())).sum(),
                 least_subspaces: subspaces(&candidates.names, set.minimal().into_members()),
-            }
-        };
-        let verdicts = ids.iter().zip(&found).zip(&sets).map(verdict).collect();
-        let shared = sets[0]
-            .clone()
-            .into_members()
-            .filter(|&mask| sets.iter().all(|set| set.contains(mask)));
+            });
+        }
+        let is_shared = |&mask: &u32| sets.iter().all(|set| set.contains(mask));
+        let shared = sets[0].clone().into_members().filter(is_shared);
+        let known = (&columns[..], &criteria.columns[..]);
         Ok(Explanation {
             verdicts,
             shared: subspaces(&candidates.names, shared),
-            swaps: swaps
-                .iter()
-                .map(|&(remove, add)| Swap {
-                    remove: access.number(remove),
-                    add: access.number(add),
-                })
-                .collect(),
-            rows: Rows::fetch_beside(
-                &access,
-                named.clone(),
-                &selection,
-                (&columns, &criteria.columns),
-            )?,
+            swaps,
+            rows: Rows::fetch_beside(&access, named.clone(), &selection, known)?,
             criteria,
             report: meter.report(),
         })
@@ -195,7 +181,7 @@ fn dominators(
     spec: &Spec,
     ids: &[u64],
     most: usize,
-) -> Result<Vec<(u64, Vec<u64>)>> {
+) -> Result<Vec<Dominators>> {
     let (targets, taking_part) = access.points(spec, ids)?;
     if let Some(&id) = ids.iter().find(|id| taking_part.binary_search(id).is_err()) {
         let mut message = message![row(access.number(id)), " takes no part: "];
@@ -205,8 +191,7 @@ fn dominators(
         message.push(message!["a criterion is missing (see ", option("missing"), ")"]);
         return Err(Error::input(message));
     }
-    let found = access.dominators(spec, &targets, most)?;
-    Ok(found.into_iter().map(|Dominators { count, first }| (count, first)).collect())
+    access.dominators(spec, &targets, most)
 }
 
 /// For each row, the subspaces in whose skyline it is.
@@ -216,14 +201,15 @@ fn subspaces_of(
     ids: &[u64],
 ) -> Result<Vec<Subspaces>> {
     let classes = candidates.classes(access.context)?;
-    let (index, of_class) =
-        (Index::new(&classes.points, None, access.context)?, classes.members().1);
+    let index = Index::new(&classes.points, None, access.context)?;
+    let (_, of_class) = classes.members();
+    let slot_of = |id: &u64| {
+        let class = of_class[candidates.ids.binary_search(id).ok()?] as usize;
+        (0..index.len()).find(|&slot| index.original(slot) == class)
+    };
     let set = |id: &u64| {
         let mut set = Subspaces(vec![0; Subspaces::words(candidates.names.len())]);
-        let class = candidates.values.ids.binary_search(id).ok().map(|row| of_class[row] as usize);
-        if let Some(slot) =
-            class.and_then(|class| (0..index.len()).find(|&slot| index.original(slot) == class))
-        {
+        if let Some(slot) = slot_of(id) {
             index.skyline_subspaces(slot..slot + 1, &mut set.0);
         }
         set

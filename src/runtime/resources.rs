@@ -48,7 +48,7 @@ impl Resources {
         self
     }
 
-    /// The memory budget in bytes. Sorts spill to stay within it; a query that cannot, fails.
+    /// The memory budget in bytes. Skylines and sorts spill to stay within it. A query that cannot, fails.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = Some(bytes);
         self

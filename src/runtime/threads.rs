@@ -58,7 +58,8 @@ mod tests {
 
     #[test]
     fn every_thread_may_use_the_cores_that_its_parent_may() {
-        let (allowed, same) = (sched_getaffinity(None).unwrap(), AtomicUsize::new(0));
+        let allowed = sched_getaffinity(None).unwrap();
+        let same = AtomicUsize::new(0);
         on_threads(8, &|| {
             same.fetch_add((sched_getaffinity(None).unwrap() == allowed).into(), Relaxed);
         });

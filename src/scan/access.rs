@@ -83,6 +83,12 @@ impl<'a> Access<'a> {
         reader.segments.first().map_or(Ok(false), |base| stored::has_few_parts(base, columns))
     }
 
+    /// Whether a column may have missing values. Only a store knows that it has none.
+    pub(crate) fn may_lack(&self, column: usize) -> bool {
+        let Way::Store(reader) = &self.way else { return true };
+        reader.manifest.missing(column) > 0
+    }
+
     pub(crate) fn row_numbers(&self, rows: u64) -> RowNumbers {
         RowNumbers { shift: if self.is_store() { 32 } else { 0 }, last: rows }
     }

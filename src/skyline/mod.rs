@@ -9,6 +9,8 @@
 //! above it.
 
 mod answer;
+#[cfg(any(test, feature = "bindings"))]
+mod in_memory;
 mod members;
 mod parts;
 mod passes;
@@ -20,12 +22,13 @@ mod sorted;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "bindings")]
+pub(crate) use in_memory::{Matrix, rank_at_once};
 pub(crate) use members::{Chunk, Members};
 
 use crate::Result;
-use crate::kernel::{Keep, Points, Rule, Strip};
-use crate::runtime::{Context, pieces};
-use crate::scan::{Access, Partition, RowNumbers, Scanned, Sink, Spec};
+use crate::kernel::{Keep, Points, Rule};
+use crate::scan::{Access, Partition, Scanned, Spec};
 use sink::{Rows, SkylineSink};
 
 /// Which rows are wanted.
@@ -73,21 +76,4 @@ pub(crate) fn find(access: &Access<'_>, spec: &Spec, wanted: Wanted) -> Result<(
     let found = sink.finish(access.row_numbers(scanned.total))?;
     access.note_left_out(&spec, scanned, found.members.len());
     Ok((found, scanned))
-}
-
-/// The wanted rows among some that are in memory, a strip per criterion. Their ids count from 1.
-#[cfg_attr(not(any(test, feature = "bindings")), expect(dead_code))]
-pub(crate) fn of_strips(
-    strips: &[Strip<'_, u64>],
-    wanted: Wanted,
-    context: &Context,
-) -> Result<Members> {
-    const BATCH: usize = 1 << 14;
-    let rows = strips[0].values.len();
-    let sink = SkylineSink::new(strips.len(), Rows::OfFiles, wanted, context);
-    for batch in pieces(0..rows, BATCH) {
-        let slices: Vec<_> = strips.iter().map(|strip| strip.slice(batch.clone())).collect();
-        sink.offer(&slices, &|row| Ok(batch.start as u64 + u64::from(row) + 1))?;
-    }
-    Ok(sink.finish(RowNumbers { shift: 0, last: rows as u64 })?.members)
 }

@@ -2,9 +2,13 @@
 
 use super::*;
 use crate::files::{Call, Watcher};
+use crate::kernel::Strip;
 use crate::kernel::tests::brute_force;
 use crate::random::Random;
-use crate::{ErrorKind, Resources};
+use crate::runtime::Context;
+use crate::scan::{RowNumbers, Sink};
+use crate::value::Column;
+use crate::{ColumnType, ErrorKind, Resources};
 
 /// A table as a column of keys per dimension, and each row's part.
 struct Table {
@@ -120,11 +124,41 @@ fn a_part_that_is_thinned_through_a_sieve_keeps_its_answer() {
 fn a_sweep_that_outgrows_its_memory_hands_over_to_passes() {
     // Each row is a layer of its own with its twin, in a table of several blocks.
     let keys: Vec<u64> = (0..24_001).rev().map(|row| row / 2).collect();
-    let strips = [Strip { values: &keys[..], flip: 0 }; 2];
+    let table = Table { columns: vec![keys.clone(); 2], parts: vec![0; keys.len()] };
     let wanted = Wanted { keep: Keep::ALL_LAYERS, distinct: false };
     let context = Context::new(&Resources::new().memory(240 << 10));
-    let chunk = of_strips(&strips, wanted, &context).unwrap().load().unwrap();
-    assert!(chunk.levels.iter().map(|&level| u64::from(level) - 1).eq(keys));
+    let answer = found(&table, Rows::OfFiles, wanted, &context).unwrap();
+    assert!(answer.iter().map(|&(_, level)| u64::from(level) - 1).eq(keys));
+}
+
+#[test]
+fn a_matrix_that_is_ranked_at_once_equals_brute_force() {
+    let mut large_fronts = 0;
+    for seed in 0..60 {
+        let random = &mut Random::new(seed);
+        let keep = [Keep::Band(1), Keep::ALL_LAYERS][seed as usize % 2];
+        let shape = [Shape::Independent, Shape::Opposed, Shape::Chain][seed as usize / 2 % 3];
+        let rows = [0, 1, 200, 1100, 1100][seed as usize / 6 % 5];
+        let mut table = table(rows, 1 + random.below(4) as usize, shape, 1, random);
+        if let (Shape::Opposed, [first, second, ..]) = (shape, &mut table.columns[..]) {
+            *second = first.iter().map(|key| !key).collect();
+        }
+        let read = |column: usize, rows: &[std::ops::Range<usize>]| {
+            let inverted = rows.iter().cloned().flatten().map(|row| !table.columns[column][row]);
+            Column::from_keys(ColumnType::Unsigned, inverted.collect(), Vec::new())
+        };
+        let matrix = in_memory::Matrix { rows, flips: &vec![!0; table.columns.len()], read: &read };
+        let Some(depths) = in_memory::rank_at_once(&matrix, keep, &Context::default()).unwrap()
+        else {
+            assert!(rows > 1000 && keep == Keep::Band(1), "seed {seed}");
+            continue;
+        };
+        large_fronts += usize::from(rows > 1000 && keep == Keep::Band(1));
+        let kept = (1..).zip(depths).filter(|&(_, depth)| depth < keep.depths());
+        let answer = Vec::from_iter(kept.map(|(id, depth)| (id, keep.level(depth))));
+        assert!(answer == expected(&table, Wanted { keep, distinct: false }), "seed {seed}");
+    }
+    assert!(large_fronts > 0);
 }
 
 #[test]

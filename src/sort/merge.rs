@@ -76,7 +76,8 @@ impl Sorted {
         if let Some(run) = node.checked_sub(self.cursors.len()) {
             return self.player(run);
         }
-        let (a, b) = (self.play(2 * node), self.play(2 * node + 1));
+        let a = self.play(2 * node);
+        let b = self.play(2 * node + 1);
         let (winner, loser) = if self.beats(b, a) { (b, a) } else { (a, b) };
         self.tree[node] = loser;
         winner

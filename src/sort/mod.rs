@@ -9,7 +9,7 @@ mod merge;
 mod radix;
 
 pub(crate) use merge::Sorted;
-pub(crate) use radix::sort_records;
+pub(crate) use radix::{sort_in_parallel, sort_records};
 
 use crate::Result;
 use crate::files::TempFile;
@@ -108,7 +108,8 @@ impl Sorter {
         while runs.len() > fan_in {
             let merged = context.files.temp()?;
             let merge_some = |runs| {
-                let (start, mut sorted) = (merged.len(), merge(&file, runs)?);
+                let start = merged.len();
+                let mut sorted = merge(&file, runs)?;
                 while let Some(block) = sorted.next_block()? {
                     context.check()?;
                     merged.append(bytemuck::cast_slice(block))?;
@@ -125,7 +126,7 @@ impl Sorter {
         let run_words = if self.width == 1 {
             self.sort_shares()?
         } else {
-            radix::sort_in_parallel(&mut self.buffer, self.width, &self.context)?;
+            sort_in_parallel(&mut self.buffer, self.width, &self.context)?;
             self.buffer.len().max(1)
         };
         let words = Arc::new(self.buffer);
@@ -143,7 +144,8 @@ mod tests {
     fn sorted(words: &[u64], width: usize, context: &Context) -> Vec<u64> {
         let mut sorter = Sorter::new(width, context);
         words.chunks(7 * width).try_for_each(|records| sorter.push(records)).unwrap();
-        let (mut sorted, mut all) = (sorter.finish().unwrap(), Vec::new());
+        let mut sorted = sorter.finish().unwrap();
+        let mut all = Vec::new();
         while let Some(block) = sorted.next_block().unwrap() {
             all.extend_from_slice(block);
         }

@@ -25,7 +25,7 @@ pub(crate) fn sort_records(records: &mut [u64], width: usize, sorted_words: usiz
 }
 
 /// Sorts whole records on all the context's threads.
-pub(super) fn sort_in_parallel(records: &mut [u64], width: usize, context: &Context) -> Result<()> {
+pub(crate) fn sort_in_parallel(records: &mut [u64], width: usize, context: &Context) -> Result<()> {
     let mut scratch = vec![0; records.len()];
     Radix { width, sorted_words: width }.sort_on_threads(0, records, &mut scratch, context)
 }

@@ -107,7 +107,8 @@ fn refuse_if_in_use(path: &Path, target: &Path) -> Result<()> {
     } else {
         return Ok(());
     };
-    let (inside, path) = (path.join("store"), path.display());
+    let inside = path.join("store");
+    let path = path.display();
     Err(Error::input(format!(
         "{path} is {what}, so it cannot become a store; choose a path inside it, such as {}",
         inside.display()

@@ -1,5 +1,5 @@
 use crate::command::Shell;
-use crate::model::{Case, NAMES, dominates};
+use crate::model::{Case, NAMES, Random, dominates};
 use skysift::{Cube, Query, Subspace, Table};
 
 /// The skyline of a subspace, from the definition.
@@ -88,4 +88,45 @@ fn roll_up_and_drill_down_move_by_one_criterion() {
         moved("--subspace d --signatures"),
         "{\"rows\":[3,4],\"subspace\":[\"d\"],\"decisive\":[[\"d\"]]}\n"
     );
+}
+
+#[test]
+fn chosen_subspaces_are_those_of_the_whole_cube() {
+    let shell = Shell::new();
+    let mut random = Random(7);
+    let mut cell = |gaps: bool| match random.below(if gaps { 5 } else { 4 }) {
+        4 => String::new(),
+        value => value.to_string(),
+    };
+    for gaps in [false, true] {
+        let lines = (0..60).map(|_| [false, gaps, false, gaps].map(&mut cell).join(",") + "\n");
+        let file = format!("gaps-{gaps}.csv");
+        shell.write(&file, "a,b,c,d\n".to_owned() + &lines.collect::<String>());
+        for options in [
+            "--subspace a,c",
+            "--subspace c,b --roll-up --format jsonl",
+            "--subspace a,b,d --drill-down --missing worst --format ids",
+            "--subspace a,c --order d=3,2,1,0 --where 'b > 0'",
+        ] {
+            let options = format!("--min a,b --max c,d {options}");
+            let chosen = shell.on_file_and_store("cube", &file, &options);
+            let whole = shell.run(&format!("skysift cube {file} {options} --algorithm bus"));
+            assert!(whole.out.lines().count() > 1, "{options}: {whole:?}");
+            assert_eq!((chosen.out, chosen.err), (whole.out, whole.err), "{options}");
+        }
+    }
+}
+
+#[test]
+fn a_subspace_of_a_cube_past_the_memory_is_answered() {
+    let shell = Shell::new();
+    let mut random = Random(3);
+    let names = Vec::from_iter((1..=20).map(|column| format!("a{column}"))).join(",");
+    let mut line = |_| [(); 20].map(|()| random.below(1000).to_string()).join(",") + "\n";
+    shell.write("wide.csv", format!("{names}\n{}", (0..500).map(&mut line).collect::<String>()));
+    let cube = format!("skysift cube wide.csv --min {names} --memory 16MiB --format ids");
+    assert!(shell.run(&cube).err.contains("past the memory budget"));
+    let skyline = shell.output("skysift skyline wide.csv --min a2,a7 --format ids");
+    let subspace = shell.output(&format!("{cube} --subspace a7,a2"));
+    assert!(subspace.split_whitespace().eq(skyline.split_whitespace()));
 }

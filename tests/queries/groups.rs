@@ -91,3 +91,17 @@ fn a_flood_of_groups_must_be_asked_for() {
     let piped = shell.run(&format!("({line} --all --quiet; echo $? >&2) | head -n 1"));
     assert_eq!((&*piped.out, &*piped.err), ("1 2 3\n", "0\n"));
 }
+
+#[test]
+fn a_count_that_nobody_asked_for_gives_way() {
+    let shell = crate::command::Shell::new();
+    let mut random = crate::model::Random(5);
+    let mut line = |_| [(); 3].map(|()| random.below(1 << 20).to_string()).join(",") + "\n";
+    shell.write("many.csv", format!("a,b,c\n{}", (0..3000).map(&mut line).collect::<String>()));
+    // Counting these groups would take hours.
+    let groups = "skysift groups many.csv -k 40 --min a,b,c --format ids";
+    let limited = shell.run(&format!("{groups} --limit 3"));
+    assert_eq!(limited.out.lines().count(), 3);
+    assert!(limited.err.contains("see --count"), "{limited:?}");
+    assert!(shell.run(groups).err.contains("there are over 1000000 groups"));
+}

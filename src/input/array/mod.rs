@@ -91,6 +91,17 @@ impl ArrayColumn {
         Self::new(name, values)
     }
 
+    #[cfg(feature = "bindings")]
+    pub(crate) fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Some ranges of its rows.
+    #[cfg(feature = "bindings")]
+    pub(crate) fn read(&self, ranges: Ranges<'_>) -> Column {
+        self.values.read(ranges, Vec::new())
+    }
+
     fn field(&self) -> Field {
         let kind = self.values.kind();
         let why_text = (kind == ColumnType::Text).then(|| "it was given as strings".into());

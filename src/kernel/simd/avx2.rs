@@ -116,7 +116,8 @@ fn keys_at_least(tile: &[[u64; 32]], corner: &[u64]) -> u32 {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn masks_outside(node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16]) -> u16 {
-    let (mut found, mut bit) = ([_mm256_setzero_si256(); 2], _mm256_set1_epi32(1));
+    let mut found = [_mm256_setzero_si256(); 2];
+    let mut bit = _mm256_set1_epi32(1);
     for (lane, &most) in node.iter().zip(bound) {
         for (found, codes) in found.iter_mut().zip(cast::<_, [__m256i; 2]>(lane.0)) {
             let above = _mm256_cmpgt_epi32(codes, _mm256_set1_epi32(most));
@@ -142,7 +143,8 @@ fn intersect<'a>(blocks: impl Iterator<Item = &'a Block>, left: &mut Block) -> u
     let [mut low, mut high]: [__m256i; 2] = cast(left.0);
     for block in blocks {
         let halves: [__m256i; 2] = cast(block.0);
-        (low, high) = (_mm256_and_si256(low, halves[0]), _mm256_and_si256(high, halves[1]));
+        low = _mm256_and_si256(low, halves[0]);
+        high = _mm256_and_si256(high, halves[1]);
     }
     left.0 = cast([low, high]);
     let empty = |half| _mm256_movemask_pd(cast(_mm256_cmpeq_epi64(half, _mm256_setzero_si256())));

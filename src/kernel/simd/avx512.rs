@@ -113,7 +113,8 @@ fn keys_at_least(tile: &[[u64; 32]], corner: &[u64]) -> u32 {
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn masks_outside(node: &[Lane], bound: &[i32], set: &[u32], masks: &mut [u32; 16]) -> u16 {
-    let (mut found, mut bit) = (_mm512_setzero_si512(), _mm512_set1_epi32(1));
+    let mut found = _mm512_setzero_si512();
+    let mut bit = _mm512_set1_epi32(1);
     for (lane, &most) in node.iter().zip(bound) {
         let at_most = _mm512_cmple_epi32_mask(cast(lane.0), _mm512_set1_epi32(most));
         found = _mm512_mask_or_epi32(found, at_most, found, bit);

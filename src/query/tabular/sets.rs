@@ -5,6 +5,7 @@ use super::{
     AnswerBatch, AnswerTable, Cells, Header, Repeats, Role, Values, VisitBatch, row_cells,
 };
 use crate::message::{message, row};
+use crate::query::{ChosenSkylines, Report};
 use crate::runtime::Context;
 use crate::subsets::{Flow, Halt, Visit, finished};
 use crate::{ColumnType, Combos, Cube, Error, Explanation, Groups, Result, Rows, Subspace, Value};
@@ -241,25 +242,8 @@ impl Cube {
     pub fn to_table<'a>(&'a self, subspaces: &'a [Subspace]) -> AnswerTable<'a> {
         let is_own = |subspace: &Subspace| *subspace.names == *self.criteria();
         assert!(subspaces.iter().all(is_own), "a subspace belongs to another cube");
-        let mut header = Header::default();
-        header.add("_subspace", ColumnType::Text);
-        header.add_rows(self.rows().fields());
-        AnswerTable::new(
-            header.clone(),
-            self.context(),
-            || self.report(),
-            move |visit| {
-                let names: Vec<String> = subspaces.iter().map(Subspace::to_string).collect();
-                let mut lines = Lines::new(&header, self.rows(), visit);
-                for ((_, members), name) in self.skylines(subspaces).zip(&names) {
-                    lines.begin_set();
-                    members
-                        .into_iter()
-                        .try_for_each(|member| lines.push(member, [Value::Text(name)]))?;
-                }
-                lines.flush()
-            },
-        )
+        let skylines = || self.skylines(subspaces);
+        skylines_table(self.rows(), subspaces, skylines, self.context(), || self.report())
     }
 
     /// `_row` and the selected columns of the rows with these numbers.
@@ -268,6 +252,38 @@ impl Cube {
         let members = indices_of(numbers, self.rows())?;
         Ok(plain_table(self.rows(), members, self.context(), || self.report()))
     }
+}
+
+impl ChosenSkylines {
+    /// As [`Cube::to_table`].
+    pub(crate) fn to_table(&self) -> AnswerTable<'_> {
+        let skylines = || self.skylines.iter().cloned();
+        skylines_table(&self.rows, &self.subspaces, skylines, self.context(), || self.report())
+    }
+}
+
+/// `skylines` lists each subspace's skyline, as indices among the rows.
+fn skylines_table<'a, I: Iterator<Item = Vec<u32>>>(
+    rows: &'a Rows,
+    subspaces: &'a [Subspace],
+    skylines: impl Fn() -> I + Send + Sync + 'a,
+    context: &Context,
+    report: impl Fn() -> Report + Send + Sync + 'a,
+) -> AnswerTable<'a> {
+    let mut header = Header::default();
+    header.add("_subspace", ColumnType::Text);
+    header.add_rows(rows.fields());
+    AnswerTable::new(header.clone(), context, report, move |visit| {
+        let names: Vec<String> = subspaces.iter().map(Subspace::to_string).collect();
+        let mut lines = Lines::new(&header, rows, visit);
+        for (members, name) in skylines().zip(&names) {
+            lines.begin_set();
+            for member in members {
+                lines.push(member, [Value::Text(name)])?;
+            }
+        }
+        lines.flush()
+    })
 }
 
 impl Explanation {
@@ -309,7 +325,7 @@ fn plain_table<'a>(
     rows: &'a Rows,
     members: Vec<u32>,
     context: &Context,
-    report: impl Fn() -> crate::Report + Send + Sync + 'a,
+    report: impl Fn() -> Report + Send + Sync + 'a,
 ) -> AnswerTable<'a> {
     let mut header = Header::default();
     header.add_rows(rows.fields());

@@ -64,8 +64,11 @@ pub(super) fn by_band(
     write: &mut dyn FnMut(&Column) -> Result<()>,
 ) -> Result<()> {
     let fresh = || Bins::new(kind, bands.sizes.len());
-    let (mut bins, mut band_reader, mut piece_bands) = (fresh(), bands.reader(), Vec::new());
-    let (mut file, mut runs) = (None, Vec::new());
+    let mut bins = fresh();
+    let mut band_reader = bands.reader();
+    let mut piece_bands = Vec::new();
+    let mut file = None;
+    let mut runs = Vec::new();
     for values in pieces {
         let values = values?;
         context.check()?;

@@ -8,7 +8,8 @@ const LANES: usize = 8;
 pub(super) fn count_at_most(table: &[u64], keys: &[u64], mut found: impl FnMut(usize, usize)) {
     let (chunks, rest) = if table.is_empty() { (&[][..], keys) } else { keys.as_chunks::<LANES>() };
     for (chunk, keys) in chunks.iter().enumerate() {
-        let (mut starts, mut left) = ([0; LANES], table.len());
+        let mut starts = [0; LANES];
+        let mut left = table.len();
         while left > 1 {
             let half = left / 2;
             for (start, key) in starts.iter_mut().zip(keys) {

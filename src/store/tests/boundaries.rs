@@ -71,7 +71,8 @@ fn past_a_wave() {
 
 #[test]
 fn files_that_end_around_a_page_or_a_write() {
-    let (directory, files) = (scratch(), Files::new(std::env::temp_dir(), None));
+    let directory = scratch();
+    let files = Files::new(std::env::temp_dir(), None);
     for length in around([PAGE, 2 << 20, 4 << 20]) {
         let path = directory.path().join(length.to_string());
         let mut writer = files.create_checked(path.clone(), 2).unwrap();
@@ -88,10 +89,12 @@ fn files_that_end_around_a_page_or_a_write() {
 /// A real manifest whose base claims `rows` rows, each section with a stretch of file to itself.
 fn inflated(manifest: &Manifest, rows: u64) -> Manifest {
     let mut manifest = manifest.clone();
-    let (base, mut end) = (&mut manifest.segments[0], 0);
+    let base = &mut manifest.segments[0];
+    let mut end = 0;
     let mut place = |section: &mut Section, length: u64| {
         end += 1 << 36;
-        (section.start, section.length) = (end, length);
+        section.start = end;
+        section.length = length;
     };
     place(base.numbers.as_mut().unwrap(), 4 * rows);
     for column in &mut base.columns {
@@ -106,7 +109,8 @@ fn inflated(manifest: &Manifest, rows: u64) -> Manifest {
 
 #[test]
 fn offsets_and_positions_hold_up_to_the_most_rows() {
-    let (directory, files) = (scratch(), Context::default().files);
+    let directory = scratch();
+    let files = Context::default().files;
     let mut snapshot = Snapshot::open(mixed_store(directory.path(), 30).path(), &files).unwrap();
     let small = snapshot.manifest.clone();
     let decoded = |rows| Manifest::decode(&inflated(&small, rows).encode()?, directory.path());
@@ -159,8 +163,8 @@ impl Source for Huge {
 fn a_table_too_large_for_the_disk_or_the_format_is_refused_unread() {
     let directory = scratch();
     for (rows, reason) in [(4_000_000_000, "free"), (MAX_ROWS + 1, "at most 4,294,967,295 rows")] {
-        let (open, path) =
-            (|| Ok(Box::new(Huge(rows)) as Box<dyn Source>), directory.path().join("s"));
+        let open = || Ok(Box::new(Huge(rows)) as Box<dyn Source>);
+        let path = directory.path().join("s");
         let error = store::ingest(open, &path, [&[], &[]], false, &Context::default()).unwrap_err();
         assert!(error.kind() == ErrorKind::Limit && error.to_string().contains(reason), "{error}");
         assert!(super::names(directory.path()).is_empty());

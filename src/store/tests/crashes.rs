@@ -39,7 +39,8 @@ fn watched(
     resources: Resources,
     before: impl Fn(usize, &Disk) -> io::Result<()> + Send + Sync + 'static,
 ) -> Store {
-    let (disk, calls) = (disk.clone(), AtomicUsize::new(0));
+    let disk = disk.clone();
+    let calls = AtomicUsize::new(0);
     let watcher = move |call: Call<'_>, path: &Path| {
         let mut disk = disk.lock().unwrap();
         disk.record(Call::Read, path);
@@ -69,7 +70,8 @@ fn assert_recovers(root: &Path, disk: &Arc<Mutex<Disk>>, before: &State) {
         Some(_) => append(&store, &csv(99..100)),
         None => ingest(&store, &csv(99..100), &Ingest::new()),
     };
-    let (info, mut rows) = (info.unwrap(), before.clone().unwrap_or_default().0);
+    let info = info.unwrap();
+    let mut rows = before.clone().unwrap_or_default().0;
     rows.push(format!("{},3,r99", rows.len() + 1));
     assert_durable(disk, &Some((rows, info.deltas)));
     assert_eq!(names(root), ["store"]);
@@ -116,7 +118,8 @@ impl Scenario {
             Ok(())
         };
         (self.write)(&watched(root.path(), &disk, Resources::new(), keep)).unwrap();
-        let (new, moments) = (state(root.path()), moments.lock().unwrap());
+        let new = state(root.path());
+        let moments = moments.lock().unwrap();
         assert_ne!(new, self.old);
         for image in disk.lock().unwrap().images() {
             assert_eq!(on_image(&image, state), new, "a finished write was lost");
@@ -135,7 +138,8 @@ impl Scenario {
     }
 
     fn fail(&self, root: &Path, at: usize, fault: Fault, new: &State) {
-        let (disk, cancel) = (Arc::new(Mutex::new(Disk::new(root))), Arc::<AtomicBool>::default());
+        let disk = Arc::new(Mutex::new(Disk::new(root)));
+        let cancel = Arc::<AtomicBool>::default();
         let resources = Resources::new().cancel_on(cancel.clone());
         let store = watched(root, &disk, resources, move |call, _| {
             match fault {
@@ -146,7 +150,8 @@ impl Scenario {
             }
             Ok(())
         });
-        let (result, found) = ((self.write)(&store), state(root));
+        let result = (self.write)(&store);
+        let found = state(root);
         match result {
             Ok(_) => {
                 assert_eq!(&found, new, "{fault:?} at call {at}");
@@ -237,8 +242,8 @@ fn without_any_one_of_its_syncs_an_append_could_be_lost() {
     for skipped in 0..4 {
         let root = scratch();
         base(&Store::at(root.path().join("store")));
-        let (moments, syncs) =
-            (Arc::new(Mutex::new(vec![Disk::new(root.path())])), AtomicUsize::new(0));
+        let moments = Arc::new(Mutex::new(vec![Disk::new(root.path())]));
+        let syncs = AtomicUsize::new(0);
         let seen = moments.clone();
         let watcher = move |call: Call<'_>, path: &Path| {
             let is_skipped = call == Call::Sync
@@ -268,9 +273,11 @@ fn without_any_one_of_its_syncs_an_append_could_be_lost() {
 fn a_reader_that_a_commit_overtakes_sees_the_new_version() {
     for overtaken_at in 1.. {
         let root = scratch();
-        let (store, calls) = (Store::at(root.path().join("store")), Arc::new(AtomicUsize::new(0)));
+        let store = Store::at(root.path().join("store"));
+        let calls = Arc::new(AtomicUsize::new(0));
         base(&store);
-        let (writer, counted) = (store.clone(), calls.clone());
+        let writer = store.clone();
+        let counted = calls.clone();
         let watcher = move |_: Call<'_>, _: &Path| {
             if counted.fetch_add(1, Relaxed) == overtaken_at {
                 ingest(&writer, &csv(0..2), &Ingest::new().force(true)).unwrap();
@@ -289,7 +296,8 @@ fn a_reader_that_a_commit_overtakes_sees_the_new_version() {
 #[test]
 fn an_open_table_outlives_the_files_that_it_was_opened_from() {
     let root = scratch();
-    let (store, query) = (Store::at(root.path().join("store")), Query::new().min(["a"]));
+    let store = Store::at(root.path().join("store"));
+    let query = Query::new().min(["a"]);
     base_and_delta(&store);
     let table = store.table().unwrap();
     ingest(&store, &csv(1..2), &Ingest::new().force(true)).unwrap();

@@ -82,10 +82,13 @@ fn zeroed_and_misplaced_pages_are_noticed() {
 
 #[test]
 fn a_file_that_is_gone_or_from_another_store_is_noticed() {
-    let (directory, other) = (scratch(), scratch());
-    let (store, twin) = (mixed_store(directory.path(), 30), mixed_store(other.path(), 30));
+    let directory = scratch();
+    let other = scratch();
+    let store = mixed_store(directory.path(), 30);
+    let twin = mixed_store(other.path(), 30);
     for name in names(store.path()) {
-        let (path, aside) = (store.path().join(&name), directory.path().join("aside"));
+        let path = store.path().join(&name);
+        let aside = directory.path().join("aside");
         fs::rename(&path, &aside).unwrap();
         assert_names(&store.verify().unwrap_err(), &name);
         if name != "manifest" {

@@ -56,7 +56,8 @@ impl Disk {
     }
 
     fn load(&mut self, path: &Path) -> usize {
-        let (node, bytes) = (self.nodes.len(), fs::read(path).unwrap_or_default());
+        let node = self.nodes.len();
+        let bytes = fs::read(path).unwrap_or_default();
         self.nodes.push(Node::File { synced: bytes.clone(), written: bytes });
         if path.is_dir() {
             let entry = |name: String| (PathBuf::from(&name), self.load(&path.join(&name)));

@@ -101,11 +101,14 @@ impl History {
     }
 
     fn query(&mut self) {
-        let (band, worst) = (self.pick(&[1, 1, 2, 4]), self.random.below(3) == 0);
+        let band = self.pick(&[1, 1, 2, 4]);
+        let worst = self.random.below(3) == 0;
         let missing = if worst { Missing::Worst } else { Missing::Skip };
-        let (mut query, mut signs) = (Query::new().band(band).missing(missing), Vec::new());
+        let mut query = Query::new().band(band).missing(missing);
+        let mut signs = Vec::new();
         for &column in self.pick(&[&[0, 1][..], &[1, 2], &[2, 0], &[0, 1, 2], &[1]]) {
-            let (sign, name) = (self.pick(&[1.0, -1.0]), [COLUMNS[column]]);
+            let sign = self.pick(&[1.0, -1.0]);
+            let name = [COLUMNS[column]];
             query = if sign > 0.0 { query.min(name) } else { query.max(name) };
             signs.push((column, sign));
         }
@@ -144,7 +147,8 @@ impl History {
 /// come before it, and if one is outside the band then `band` others are inside.
 fn band_of(mut points: Vec<(Vec<i64>, usize)>, band: usize) -> Vec<(usize, u32)> {
     points.sort_unstable();
-    let (mut kept, mut members) = (Vec::<(&[i64], usize)>::new(), Vec::new());
+    let mut kept = Vec::<(&[i64], usize)>::new();
+    let mut members = Vec::new();
     for equal in points.chunk_by(|a, b| a.0 == b.0) {
         let point = &equal[0].0;
         let better = kept.iter().filter(|(other, _)| other.iter().zip(point).all(|(a, b)| a <= b));
@@ -164,7 +168,8 @@ fn small_tables_full_of_ties() {
         let directory = scratch();
         let mut history = History::new(seed, directory.path(), &[1, 2, 5, 40]);
         for step in 0..10 {
-            let (many, few) = (history.pick(&[0, 1, 30, 200]), history.pick(&[0, 1, 1, 3, 20]));
+            let many = history.pick(&[0, 1, 30, 200]);
+            let few = history.pick(&[0, 1, 1, 3, 20]);
             match if step == 0 { 0 } else { history.random.below(8) } {
                 0 => history.ingest(many),
                 1 => assert_eq!(history.store.compact().unwrap().deltas, 0),

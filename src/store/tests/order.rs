@@ -8,11 +8,13 @@ use crate::{Ingest, Store};
 
 /// Each band's least depth and row numbers, in a store of this table.
 fn bands(csv: &str, options: &Ingest) -> Vec<(u64, Vec<u64>)> {
-    let (directory, files) = (scratch(), Context::default().files);
+    let directory = scratch();
+    let files = Context::default().files;
     let store = Store::at(directory.path().join("store"));
     ingest(&store, csv, options).unwrap();
     let snapshot = Snapshot::open(store.path(), &files).unwrap();
-    let (reader, mut start) = (Reader::new(&snapshot, &files), 0);
+    let reader = Reader::new(&snapshot, &files);
+    let mut start = 0;
     let band = |&DepthBand { depth, end }: &DepthBand| {
         let rows = std::mem::replace(&mut start, end as usize)..end as usize;
         (depth, reader.segments[0].numbers(rows).unwrap())
