@@ -55,6 +55,7 @@ mod baselines;
 #[cfg(feature = "bindings")]
 #[doc(hidden)]
 pub mod bindings;
+mod choose;
 mod cli;
 mod combos;
 mod cube;

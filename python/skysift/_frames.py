@@ -127,6 +127,9 @@ class PandasFrame(Frame):
             rows.insert(place if name in LEADING else len(rows.columns), label, added[name].array)
         return rows
 
+    def whole(self, sheet: _native.Sheet) -> Any:
+        return Rows(sheet).to_pandas()
+
     def concatenate(self, parts: list[Any]) -> Any:
         import pandas as pd
 
@@ -175,6 +178,10 @@ class PolarsFrame(Frame):
         rows = rows.lazy().collect().with_columns(added[names]) if own else added
         rows = rows[_arranged(own, names)]
         return rows.lazy() if self.is_lazy else rows
+
+    def whole(self, sheet: _native.Sheet) -> Any:
+        lines = Rows(sheet).to_polars()
+        return lines.lazy() if self.is_lazy else lines
 
     def concatenate(self, parts: list[Any]) -> Any:
         import polars as pl
@@ -246,6 +253,9 @@ class ArrowFrame(Frame):
                 place if name in LEADING else rows.num_columns, name, added[name]
             )
         return self._like_input(rows)
+
+    def whole(self, sheet: _native.Sheet) -> Any:
+        return self._like_input(Rows(sheet).to_arrow())
 
     def concatenate(self, parts: list[Any]) -> Any:
         import pyarrow as pa

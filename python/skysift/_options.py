@@ -58,10 +58,24 @@ class MaskOptions(LayerOptions, total=False):
     band: int | None
     layers: int | Literal["all"] | None
     distinct: bool
+    epsilon: Mapping[Any, float] | None
+    pick: int | None
+    top: int | None
+    weights: Mapping[Any, float] | None
 
 
-class SkylineOptions(MaskOptions, QueryOptions, total=False):
-    pass
+class RowOptions(MaskOptions, QueryOptions, total=False):
+    """The options of a skyline whose answer is rows."""
+
+    sort: Columns
+    limit: int | None
+    crowding: bool
+    mark: bool
+
+
+class SkylineOptions(RowOptions, total=False):
+    count: bool
+    hypervolume: Mapping[Any, object] | None
 
 
 class CombosOptions(QueryOptions, total=False):
@@ -70,7 +84,9 @@ class CombosOptions(QueryOptions, total=False):
     split: Mapping[Any, str] | None
     at_most: Mapping[Any, int] | None
     require: str | Sequence[str] | None
+    pick: int | None
     top: int | None
+    weights: Mapping[Any, float] | None
     differ: int | None
     all: bool
 

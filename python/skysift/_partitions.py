@@ -14,9 +14,10 @@ from itertools import zip_longest
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from . import _errors, _native
-from ._frames import POSITION, ArrowFrame
+from ._frames import POSITION, ArrowFrame, positions_in
 from ._options import Request
 
 #: A row's partition, above its offset in that partition.
@@ -149,6 +150,12 @@ def chunks(batches: Iterable[Any], size: int) -> Iterator[Any]:
         yield pa.Table.from_batches(gathered)
 
 
+def positions_of(ids: Any, shifts: Mapping[int, int]) -> Any:
+    """The positions of some rows, given what turns an id into one in each partition."""
+    partitions = pc.index_in(pc.shift_right(ids, OFFSET_BITS), pa.array(list(shifts), pa.int64()))
+    return pc.add(ids, pa.array(list(shifts.values()), pa.int64()).take(partitions))
+
+
 def counted(rows: int) -> str:
     return f"{rows:,} {'row' if rows == 1 else 'rows'}"
 
@@ -171,7 +178,8 @@ class Candidates(ArrowFrame):
         self.total = whole.rows
         self.skipped = whole.skipped
         self.dominators = whole.dominators
-        self.positions = [self.shifts[row >> OFFSET_BITS] + row for row in rows[ID].to_pylist()]
+        self.lines = rows
+        self.positions = positions_of(rows[ID], self.shifts).to_pylist()
         super().__init__(own_columns(rows, names))
 
     def warn(self, notices: list[_native.Notice]) -> None:
@@ -200,3 +208,32 @@ class Candidates(ArrowFrame):
         table = super().added(sheet)
         positions = pa.array(self.outward(table[POSITION].to_pylist()), pa.int64())
         return table.set_column(table.schema.get_field_index(POSITION), POSITION, positions)
+
+
+@dataclass(frozen=True)
+class Marker:
+    """Marks the rows of any partition, given the candidates of the whole table."""
+
+    pruner: Pruner
+    #: The candidates' lines.
+    candidates: Any
+    shifts: Mapping[int, int]
+
+    def scan(self, batches: Iterable[Any]) -> Iterator[Any]:
+        """The lines of the answer for one partition."""
+        for chunk in chunks(batches, self.pruner.chunk_bytes):
+            yield from self.mark(chunk).to_batches()
+
+    def mark(self, lines: Any) -> Any:
+        """Some lines have the marks among the candidates that they have in the whole table."""
+        others = self.candidates.filter(pc.invert(pc.is_in(self.candidates[ID], lines[ID])))
+        both = followed_by(lines, others).sort_by(ID)
+        source = ArrowFrame(own_columns(both, self.pruner.names))
+        table, query = source.open(Request("skyline", source, self.pruner.options))
+        sheet, _ = table.skyline(query)
+        marked = source.attach(source.take(positions_in(sheet)), sheet, sheet.names())
+        positions = positions_of(both[ID], self.shifts)
+        for name in POSITION, "_dominated_by":
+            place = marked.schema.get_field_index(name)
+            marked = marked.set_column(place, name, positions.take(marked[name]))
+        return marked.filter(pc.is_in(both[ID], lines[ID]))

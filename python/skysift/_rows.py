@@ -75,7 +75,7 @@ class Rows:
         return pl.DataFrame(self._sheet)
 
     def to_pandas(self) -> Any:
-        """The rows as a `pandas.DataFrame`. Integer columns with gaps get a nullable type.
+        """The rows as a `pandas.DataFrame`. Integers and booleans with gaps get nullable types.
 
         >>> rows = skysift.skyline("examples/hotels.csv", min="price", select="price")
         >>> rows.to_pandas().shape
@@ -85,6 +85,8 @@ class Rows:
 
         def column(values: list[Any]) -> Any:
             kinds = set(map(type, values))
+            if kinds == {bool, type(None)}:
+                return pd.array(values, "boolean")
             if kinds != {int, type(None)}:
                 return values
             is_large = max(value for value in values if value is not None) >= 1 << 63

@@ -208,6 +208,7 @@ def combos(
         having: Bounds on aggregates, as in `"sum(cost) <= 830 and min(age) >= 21"`.
         take: A count, or the least and the most, for each value of one column, as in
             `{"position": {"GK": 1, "DEF": (3, 5)}}`. Rows with other values are left out.
+        pick, top, weights: Choose from a front of several criteria, as in `skyline`.
         all: Gives every combo, rather than one for each distinct vector of aggregates.
         options: Those of `groups`.
 

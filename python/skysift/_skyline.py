@@ -10,7 +10,7 @@ from ._detect import source_of
 from ._frames import Frame, positions_in
 from ._hints import FrameT
 from ._matrix import directions
-from ._options import LayerOptions, MaskOptions, Path, Request, SkylineOptions
+from ._options import LayerOptions, MaskOptions, Path, Request, RowOptions, SkylineOptions
 from ._rows import Rows
 from ._tables import Array, Source
 
@@ -20,19 +20,20 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _SENSES = {"min": "min", "max": "max", "diff": "by"}
+_ADD_COLUMNS = ("band", "layers", "pick", "top", "crowding", "mark")
 
 
 @overload
-def skyline(table: FrameT, **options: Unpack[SkylineOptions]) -> FrameT: ...
+def skyline(table: FrameT, **options: Unpack[RowOptions]) -> FrameT: ...
 @overload
-def skyline(table: Path, **options: Unpack[SkylineOptions]) -> Rows: ...
+def skyline(table: Path, **options: Unpack[RowOptions]) -> Rows: ...
 @overload
 def skyline(table: object, **options: Unpack[SkylineOptions]) -> Any: ...
 def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
     """The rows that nothing dominates: the Pareto front, in the table's order.
 
     A data frame gives a frame of the same kind, with its index and types. An array gives an array
-    unless `band`, `layers` or `select` is set. Anything else gives `Rows`.
+    unless an option selects or adds columns. Anything else gives `Rows`.
 
     Args:
         min, max: The columns where lower, or higher, is better: a label or a list of them.
@@ -45,6 +46,15 @@ def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
         band: Keeps the rows with fewer dominators than this, and adds `_dominators`.
         layers: Keeps this many layers, or "all", and adds `_layer`, which counts from 1.
         distinct: Keeps only the first of rows that are equal on every criterion.
+        pick: Keeps this many rows that stand for the rest, and adds `_pick` and `_stands_for`.
+        top, weights: Keeps the best rows by a weighted sum of the scaled criteria, with `_score`.
+        epsilon: Thins the front to one row for each box of these sizes, as in `{"price": 10}`.
+        sort, limit: The order of the rows, as in `["rating", "city desc"]`, and how many to keep.
+        crowding: Adds `_crowding`, NSGA-II's crowding distance.
+        mark: Gives every row, with `_skyline` and the position in `_dominated_by`.
+        count: Gives just the number of rows.
+        hypervolume: Gives just the volume that the front dominates up to this reference point, or
+            with `by` a line for each part.
         select: The columns of the answer. By default, all.
         algorithm: A published algorithm to run. All give the same answer.
         threads, memory, temp_dir: By default all cores, "1GiB" and the system's directory.
@@ -59,15 +69,22 @@ def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
     source = source_of(table)
     request = Request("skyline", source, options)
     query = request.query
-    adds_columns = "layers" in query or "band" in query
-    is_plain = not adds_columns and "select" not in query
+    is_plain = "select" not in query and not any(map(query.get, _ADD_COLUMNS))
     array = source if isinstance(source, Array) and is_plain else None
     if array:
         query["select"] = []
     opened, native_query = source.open(request)
     sheet, notices = opened.skyline(native_query)
     source.warn(notices)
+    if "_position" not in sheet.names():
+        return summary(source, sheet)
     return array.take(positions_in(sheet)) if array else source.answer(sheet)
+
+
+def summary(source: Source, sheet: _native.Sheet) -> Any:
+    """A count or a hypervolume as a number, or a table with a line for each part."""
+    first, *others = sheet.names()
+    return source.whole(sheet) if others else sheet.values(first, 1)[0]
 
 
 def is_skyline(

@@ -52,6 +52,10 @@ class Source(ABC):
         """The lines of an answer, in the form that suits this kind of table."""
         return Rows(sheet)
 
+    def whole(self, sheet: _native.Sheet) -> Any:
+        """As `answer`, for lines that are not rows of this table."""
+        return self.answer(sheet)
+
     def warn(self, notices: list[_native.Notice]) -> None:
         """Passes on the notices of a query."""
         warn(notices)

@@ -10,23 +10,24 @@ Positions count from 0 in the order that `collect()` would give, so each answer 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 try:
     import pyarrow as pa
     import pyarrow.compute as pc
     from pyspark.sql import DataFrame, functions
-    from pyspark.sql.types import LongType, StructField, StructType
+    from pyspark.sql.pandas.types import from_arrow_type
+    from pyspark.sql.types import StructField, StructType
 
     from . import _partitions
-    from ._partitions import ID, OFFSET_BITS, REPORT, Candidates, Pruner
+    from ._partitions import ID, OFFSET_BITS, REPORT, Candidates, Marker, Pruner
 except ImportError as error:
     raise ImportError("skysift.spark needs pyspark and pyarrow; install skysift[spark]") from error
 
-from . import _cube, _errors, _sets, _why
-from ._frames import ArrowFrame, positions_in
-from ._options import CombosOptions, QueryOptions, Request, SkylineOptions, WhyOptions
+from . import _cube, _errors, _sets, _skyline, _why
+from ._frames import POSITION, ArrowFrame, positions_in
+from ._options import CombosOptions, QueryOptions, Request, RowOptions, SkylineOptions, WhyOptions
 from ._values import whole
 
 if TYPE_CHECKING:
@@ -36,25 +37,60 @@ __all__ = ["combos", "cube", "groups", "skyline", "why"]
 
 #: How many partitions one task merges.
 _FAN_IN = 32
+#: The columns that marking may add.
+_MARKS = (POSITION, "_skyline", "_dominated_by", "_dominators", "_layer")
 
 
-def skyline(dataframe: DataFrame, **options: Unpack[SkylineOptions]) -> DataFrame:
+@overload
+def skyline(dataframe: DataFrame, **options: Unpack[RowOptions]) -> DataFrame: ...
+@overload
+def skyline(dataframe: DataFrame, **options: Unpack[SkylineOptions]) -> Any: ...
+def skyline(dataframe: DataFrame, **options: Any) -> Any:
     """`skysift.skyline`, as a DataFrame with `_position` first. It runs the job at once.
 
-    `layers="all"` is refused, as every row would have to reach the driver.
+    `layers="all"` is refused, as every row would have to reach the driver. With `mark`, the rows
+    stay on the cluster, and are read again whenever the answer is.
     """
     if options.get("layers") == "all":
         raise ValueError('layers="all" would send every row to the driver; give a number of layers')
+    if options.get("mark"):
+        return _marked(dataframe, options)
     candidates = _candidates(dataframe, "skyline", 1, options)
     request = Request("skyline", candidates, options)
     table, query = candidates.open(request)
     sheet, notices = table.skyline(query)
     candidates.warn(notices)
-    rows = candidates.attach(candidates.take(positions_in(sheet)), sheet, sheet.names())
-    own = {field.name: field for field in dataframe.schema if field.name not in sheet.names()}
-    fields = [own.get(name) or StructField(name, LongType()) for name in rows.schema.names]
+    if POSITION in sheet.names():
+        rows = candidates.attach(candidates.take(positions_in(sheet)), sheet, sheet.names())
+    else:
+        rows = _skyline.summary(candidates, sheet)
+        if not isinstance(rows, pa.Table):
+            return rows
+    schema = _schema(dataframe, rows, sheet.names())
     # Spark cannot convert an empty Arrow table that has timestamps.
-    return dataframe.sparkSession.createDataFrame(rows if len(rows) else [], StructType(fields))
+    return dataframe.sparkSession.createDataFrame(rows if len(rows) else [], schema)
+
+
+def _schema(dataframe: DataFrame, answer: Any, added: Container[str]) -> StructType:
+    """An answer's columns. Those that it has not `added` keep their types in the DataFrame."""
+    own = {field.name: field for field in dataframe.schema if field.name not in added}
+    fields = [
+        own.get(field.name) or StructField(field.name, from_arrow_type(field.type))
+        for field in answer.schema
+    ]
+    return StructType(fields)
+
+
+def _marked(dataframe: DataFrame, options: Mapping[str, Any]) -> DataFrame:
+    """Finds the candidates, and sends them to every partition to mark its rows."""
+    lines, pruner = _plan(dataframe, "skyline", 1, options)
+    no_lines = lines.limit(0).toArrow()
+    pruner.prune(no_lines)
+    candidates = Candidates(_prune(lines, pruner), pruner.names)
+    candidates.warn([])
+    marker = Marker(pruner, candidates.lines, candidates.shifts)
+    schema = _schema(dataframe, marker.mark(no_lines), _MARKS)
+    return lines.mapInArrow(marker.scan, schema)
 
 
 def groups(dataframe: DataFrame, k: int, **options: Unpack[QueryOptions]) -> _sets.Groups:

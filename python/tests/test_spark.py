@@ -91,11 +91,20 @@ class TestOneProcess:
             {"band": 3, "distinct": True, "missing": "worst"},
             {"layers": 2, "by": "kind", "where": "d < 7", "select": "id"},
             {"where": "a > 99"},
+            {"top": 3, "weights": {"d": 40}, "epsilon": {"a": 2}, "by": "kind", "sort": "id desc"},
+            {"mark": True, "band": 2, "by": "kind", "where": "d < 7"},
         ],
         ids=str,
     )
     def test_skylines(self, dataframe, options):
         check_skyline(dataframe, **options)
+
+    def test_numbers_stand_alone(self, dataframe):
+        found, expected = both("skyline", dataframe, count=True, **CRITERIA)
+        assert found == expected > 0
+        reference = {"a": 7, "b.c": 1, "d": 0}
+        found, expected = both("skyline", dataframe, hypervolume=reference, by="kind", **CRITERIA)
+        assert found.toArrow().to_pydict() == expected.to_pydict()
 
     def test_a_tree_of_merges(self, dataframe, monkeypatch):
         monkeypatch.setattr(skysift.spark, "_FAN_IN", 2)

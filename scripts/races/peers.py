@@ -9,6 +9,7 @@ import json
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -18,6 +19,8 @@ import numpy as np
 Result = dict[str, Any]
 
 MOST_RUNS, REPEATING_SECONDS = 200, 3.0
+#: Every coordinate of the reference point of a hypervolume.
+REFERENCE = 1.1
 
 
 def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -126,6 +129,39 @@ def best_teams(path: str, k: int, quotas: dict[str, list[int]], budgets: list[in
 
     seconds, totals = _timed(lambda: [solve(budget) for budget in budgets])
     return {"seconds": seconds, "points": totals}
+
+
+def _front(shape: str, rows: int, criteria: int) -> Any:
+    """Seeded points of which none dominates another, on a unit sphere or a simplex."""
+    random = np.random.default_rng(1)
+    if shape == "simplex":
+        return random.dirichlet(np.ones(criteria), rows)
+    points = np.abs(random.normal(size=(rows, criteria)))
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def hypervolume(library: str, shape: str, rows: int, criteria: int) -> Result:
+    points = _front(shape, rows, criteria)
+    if library == "moocore":
+        import moocore
+
+        measure = partial(moocore.hypervolume, points, ref=[REFERENCE] * criteria)
+    else:
+        import skysift
+
+        columns = range(criteria)
+        reference = dict.fromkeys(columns, REFERENCE)
+        measure = partial(skysift.skyline, points, min=columns, hypervolume=reference)
+    seconds, volume = _timed(measure)
+    return {"seconds": seconds, "volume": volume}
+
+
+def copy(threads: int, scratch: str, path: str, target: str) -> Result:
+    """DuckDB writes a table in the format that the target's name says."""
+    connection = _duckdb(threads, scratch)
+    query = f"COPY (FROM {_quoted(path)}) TO {_quoted(target)}"
+    seconds, row = _timed(lambda: connection.execute(query).fetchone())
+    return {"seconds": seconds, "rows": row[0]}
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from functools import partial
 from harness.tables import Dataset, Lineitem, Store, Table, disk_for
 from races import (
     arrays,
+    choosing,
     cliffs,
     combos,
     cube,
@@ -82,6 +83,10 @@ RACES = {
     "team-narrowest": Race(teams.narrowest),
     "parts": Race(combos.parts),
     "python": Race(arrays.is_skyline),
+    "picks": Race(choosing.picks),
+    "epsilon": Race(choosing.epsilon),
+    "hypervolume": Race(choosing.hypervolume),
+    "mark": Race(choosing.mark, disk=16 * 10**9),
     "few-criteria": Race(cliffs.few_criteria),
     "odd-values": Race(cliffs.odd_values),
     "true-memory": Race(cliffs.true_memory),

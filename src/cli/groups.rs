@@ -63,12 +63,12 @@ fn group_size(text: &str) -> Result<usize, &'static str> {
 
 impl Arguments {
     pub(super) fn run(&self) -> Result<()> {
-        if self.top.is_none() && !self.flags.query.0.skyline.weights.is_empty() {
+        if self.top.is_none() && !self.flags.query.0.choosing.weights.is_empty() {
             return Err(Error::usage("--weights has no effect without --top"));
         }
         let mut session = Session::open(&self.flags)?;
         // The weights rank the answer, and are no part of the query.
-        let weights = std::mem::take(&mut session.query.skyline.weights);
+        let weights = std::mem::take(&mut session.query.choosing.weights);
         let weights: Vec<_> = weights.iter().map(|(name, weight)| (&**name, *weight)).collect();
         let groups =
             session.table.groups(&session.query(!self.count && !self.families)?, self.k)?;

@@ -3,14 +3,19 @@
 use super::flags::QueryFlags;
 use super::session::{Session, label};
 use crate::output::{Format, write_row_numbers};
-use crate::{AnswerTable, Query, Result, Skyline, units};
+use crate::{AnswerTable, Error, Query, Result, Skyline, units};
 use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
 skysift skyline hotels.csv --min price --max rating
 skysift skyline hotels.csv --min price,distance --max rating --by city --plot front.svg
 skysift skyline hotels.csv --min price --max comfort --order 'comfort=basic,good,luxury'
-skysift skyline hotels.csv --min price --max rating --where 'distance < 2' --layers 3";
+skysift skyline hotels.csv --min price --max rating --where 'distance < 2' --layers 3
+skysift skyline hotels.csv --min price,distance --max rating --pick 5
+skysift skyline hotels.csv --min price --max rating --top 3 --weights price=2";
+
+/// A terminal that gets this many rows is told how to choose from them.
+const MANY_ROWS: u64 = 200;
 
 #[derive(Args)]
 #[command(after_help = "Algorithms: auto, presorted, bnl, sfs")]
@@ -22,11 +27,18 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn run(&self) -> Result<()> {
         let mut session = Session::open(&self.flags)?;
-        let query = session.query(true)?;
+        let query = session.query(!session.query.choosing.sums_up())?;
+        if query.choosing.mark && session.format == Format::Ids {
+            return Err(Error::usage(
+                "--format ids cannot show the marks of --mark; leave one out",
+            ));
+        }
         if session.plots() {
-            let skyline = session.table.skyline(&query)?;
+            let skyline = session.table.skyline(&query.clone().mark(false))?;
             self.draw(&mut session, &query, &skyline)?;
-            return print(session, &skyline.to_table());
+            if !query.choosing.mark {
+                return print(session, &skyline.to_table());
+            }
         }
         let answer = session.table.skyline_table(&query)?;
         print(session, &answer)
@@ -56,9 +68,39 @@ impl Arguments {
 
 fn print(mut session: Session<'_>, answer: &AnswerTable<'_>) -> Result<()> {
     session.notify(&answer.report());
+    let options = &session.query.choosing;
+    if options.count || options.sums_up() && session.query.skyline.by.is_empty() {
+        return print_number(session, answer);
+    }
+    let is_unchosen = !options.mark
+        && !options.sums_up()
+        && options.pick.or(options.top).or(options.limit).is_none();
     let lines = match session.format {
+        Format::Ids if options.sums_up() => session.print(answer)?.lines,
         Format::Ids => write_row_numbers(answer, session.output())?,
         _ => session.print(answer)?.lines,
     };
+    if is_unchosen && lines >= MANY_ROWS && session.out.is_terminal() {
+        // The rows must be on the screen before the notice, or it would scroll away.
+        session.output().flush()?;
+        session.tell(&format!(
+            "note: {} are many to choose from; --pick 5 gives five that stand for the rest, \
+             and --top 5 the best by a weighted sum",
+            units::counted(lines, "row")
+        ));
+    }
     session.finish(&answer.report(), lines)
+}
+
+/// Prints a count or a hypervolume alone, whatever the format.
+fn print_number(mut session: Session<'_>, answer: &AnswerTable<'_>) -> Result<()> {
+    let mut number = String::new();
+    answer.for_each_batch(|batch| {
+        number = batch.value(0, 0).to_string();
+        Ok(())
+    })?;
+    session.output().write(format!("{number}\n").as_bytes())?;
+    let report = answer.report();
+    let results = if session.query.choosing.count { number } else { report.candidates.to_string() };
+    session.finish(&report, results)
 }

@@ -93,6 +93,11 @@ impl Sieve {
         self.retain(strips, rows);
     }
 
+    /// As [`Self::pass`] with only the quickest test, which lets some more rows through.
+    pub(crate) fn pass_pivots(&self, strips: &[Strip<'_, u64>], rows: &mut Vec<u32>) {
+        self.pivots.uncovered(strips, rows);
+    }
+
     /// Drops from `rows` those that are rejected.
     pub(super) fn retain(&self, strips: &[Strip<'_, u64>], rows: &mut Vec<u32>) {
         let point = &mut [0; MAX_DIMENSIONS][..strips.len()];

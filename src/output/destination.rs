@@ -101,7 +101,7 @@ impl Destination {
     }
 
     #[cold]
-    fn flush(&mut self) -> Result<()> {
+    pub(crate) fn flush(&mut self) -> Result<()> {
         let used = std::mem::take(&mut self.used);
         self.sink.write_all(&self.buffer[..used]).map_err(|error| self.failure(&error))
     }

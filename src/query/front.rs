@@ -4,6 +4,7 @@
 //! asked for a chunk of rows at a time, and files are read once more, in order.
 
 use super::answer::Meter;
+use super::choosing::Choice;
 use super::tabular::{AnswerBatch, AnswerTable, Cells, Header, Values, VisitBatch, row_cells};
 use super::{Query, Rows};
 use crate::runtime::pieces;
@@ -62,6 +63,7 @@ pub(super) struct Front {
     pub spec: Spec,
     /// The columns to show.
     pub selection: Vec<usize>,
+    pub choice: Choice,
     pub members: Members,
     /// Some of the table's columns, with a value for every member, that need not be read again.
     pub known: Vec<(usize, Column)>,
@@ -85,24 +87,24 @@ impl Front {
         Rows::fetch_unless(&access, self.members.load()?.ids.clone(), columns, known)
     }
 
-    /// How many rows may have their selected columns fetched at once.
-    pub(super) fn rows_at_once(&self) -> Result<usize> {
+    /// How many of some rows may have the given columns fetched at once.
+    pub(super) fn rows_at_once(&self, rows: &Members, columns: &[usize]) -> Result<usize> {
         let room = self.meter.context.memory / BUDGET_SHARE;
         // Each row also has its id, its number and its level.
-        let fixed_bytes = (3 + self.selection.len()) * size_of::<u64>();
+        let fixed_bytes = (3 + columns.len()) * size_of::<u64>();
         let fit_anyway = room / (fixed_bytes + LONGEST_TEXT);
-        if self.members.len() <= fit_anyway as u64 {
+        if rows.len() <= fit_anyway as u64 {
             return Ok(fit_anyway.max(1));
         }
-        Ok((room / (fixed_bytes + self.text_bytes_per_row()?)).max(1))
+        Ok((room / (fixed_bytes + self.text_bytes_per_row(rows, columns)?)).max(1))
     }
 
-    /// The average length of a member's selected text, in a sample.
-    fn text_bytes_per_row(&self) -> Result<usize> {
+    /// The average length of a row's text in some columns, in a sample.
+    fn text_bytes_per_row(&self, rows: &Members, columns: &[usize]) -> Result<usize> {
         let schema = self.data.schema();
-        let mut texts = self.selection.clone();
+        let mut texts = columns.to_vec();
         texts.retain(|&column| schema.fields[column].kind == ColumnType::Text);
-        let Some(chunk) = self.members.chunks().next().filter(|_| !texts.is_empty()) else {
+        let Some(chunk) = rows.chunks().next().filter(|_| !texts.is_empty()) else {
             return Ok(0);
         };
         let ids = &chunk?.ids;
@@ -119,9 +121,20 @@ impl Front {
         Ok(self.selection.iter().map(|&column| schema.fields[column].clone()).collect())
     }
 
+    /// Keeps only the first so many members.
+    pub(super) fn truncate(&mut self, limit: usize) -> Result<()> {
+        if self.members.len() > limit as u64 {
+            let bytes = limit.saturating_mul(size_of::<u64>() + size_of::<u32>());
+            self.meter.context.require_memory(bytes, "the first rows", || "ask for fewer")?;
+            self.members = Unread::new(&self.members).take(limit, u64::MAX)?.into();
+            self.known.iter_mut().for_each(|(_, column)| *column = column.take(0..limit));
+        }
+        Ok(())
+    }
+
     /// A line for each member, however many there are.
     pub(super) fn into_table(mut self) -> Result<AnswerTable<'static>> {
-        let rows_at_once = self.rows_at_once()?;
+        let rows_at_once = self.rows_at_once(&self.members, &self.selection)?;
         let is_small = self.members.len() <= rows_at_once as u64;
         let rows = if is_small { Some(self.rows(&self.selection)?) } else { None };
         self.known.clear();
@@ -185,12 +198,7 @@ impl Front {
 }
 
 /// Hands out the lines of rows that are in memory.
-pub(super) fn list_rows(
-    rows: &Rows,
-    levels: &[u32],
-    level: Level,
-    visit: &mut VisitBatch<'_>,
-) -> Flow {
+fn list_rows(rows: &Rows, levels: &[u32], level: Level, visit: &mut VisitBatch<'_>) -> Flow {
     for lines in pieces(0..rows.len(), BATCH_LINES) {
         let indices = Vec::from_iter(lines.start as u32..lines.end as u32);
         let levels = Level::column(&levels[lines]);
@@ -201,7 +209,7 @@ pub(super) fn list_rows(
 }
 
 /// Reads members from first to last, in pieces of any length.
-struct Unread {
+pub(super) struct Unread {
     chunks: Box<dyn Iterator<Item = Result<Arc<Chunk>>> + Send>,
     current: Arc<Chunk>,
     /// How many members of the current chunk have been taken.
@@ -209,12 +217,12 @@ struct Unread {
 }
 
 impl Unread {
-    fn new(members: &Members) -> Self {
+    pub(super) fn new(members: &Members) -> Self {
         Self { chunks: Box::new(members.chunks()), current: Arc::default(), taken: 0 }
     }
 
     /// The next members: at most `most`, and only those with ids below `end`.
-    fn take(&mut self, most: usize, end: u64) -> Result<Chunk> {
+    pub(super) fn take(&mut self, most: usize, end: u64) -> Result<Chunk> {
         let mut piece = Chunk::default();
         loop {
             let left = &self.current.ids[self.taken..];

@@ -1,7 +1,7 @@
 //! G-Skyline groups.
 
 use super::answer::Meter;
-use super::coordinates::{Coordinate, coordinates};
+use super::choosing::{Costs, criterion_weights};
 use super::listing::sort_into;
 use super::resolve::{positive, too_few_rows};
 use super::{Count, Query, Report, Rows, Sets, Table};
@@ -13,7 +13,6 @@ use crate::options::Command;
 use crate::runtime::Context;
 use crate::scan::{Access, Route, Spec};
 use crate::subsets::{Flow, Halt, Visit, binomial, finished, for_each_subset};
-use crate::value::Extent;
 use crate::{Error, Result};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -322,49 +321,21 @@ impl Groups {
     fn costs(&self, weights: &[(&str, f64)]) -> Result<Vec<u64>> {
         let Inner { table, spec, rows, meter, .. } = &*self.0;
         let access = Access::new(&table.data, &meter.context);
-        let columns = spec.criterion_columns();
         let schema = access.schema();
-        let mut weight_of = vec![1.0; columns.len()];
-        for &(name, weight) in weights {
-            let column = schema.find(name)?;
-            let criterion = columns.iter().position(|&other| other == column);
-            let criterion = criterion.ok_or_else(|| {
-                Error::usage(format!("{name:?} has a weight but is not a criterion"))
-            })?;
-            if !(0.0..f64::INFINITY).contains(&weight) {
-                return Err(Error::usage(format!(
-                    "the weight of {name:?} must be a finite number, zero or more"
-                )));
+        let weights = criterion_weights(weights, &schema, spec)?;
+        let heaviest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let columns = access.fetch(&rows.ids, &spec.criterion_columns())?;
+        let scales = Costs::table_scales(&access, spec)?;
+        let mut totals = vec![0; rows.len()];
+        for (index, &criterion) in spec.criteria.iter().enumerate() {
+            let share = weights[index] / heaviest;
+            let costs = Costs::new(spec, criterion).of_column(&columns[index]);
+            for (total, cost) in totals.iter_mut().zip(costs) {
+                *total += (scales[index].apply(cost) * share * 2f64.powi(52)) as u64;
             }
-            weight_of[criterion] = weight;
         }
-        let heaviest = weight_of.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-        let mut costs = vec![0; rows.len()];
-        let criteria =
-            coordinates(&access, spec, &rows.ids)?.into_iter().zip(access.extents(&columns)?);
-        for ((coordinate, extent), weight) in criteria.zip(weight_of) {
-            let scaled = distances(&coordinate, extent)
-                .map(|distance| (distance * (weight / heaviest) * 2f64.powi(52)) as u64);
-            costs.iter_mut().zip(scaled).for_each(|(cost, more)| *cost += more);
-        }
-        Ok(costs)
+        Ok(totals)
     }
-}
-
-/// How far each value is from the best, as a share of the column's range.
-fn distances(coordinate: &Coordinate, extent: Option<Extent>) -> impl Iterator<Item = f64> {
-    let number = |key| coordinate.kind.value(key).as_f64().unwrap_or(0.0);
-    let (low, high) = match coordinate.levels.len() {
-        0 => extent.map_or((0.0, 0.0), |extent| (number(extent.low), number(extent.high))),
-        levels => (0.0, (levels - 1) as f64),
-    };
-    // Halves, as the range of two large floats can overflow.
-    let range = (high / 2.0 - low / 2.0).max(f64::MIN_POSITIVE);
-    coordinate.values.iter().map(move |&value| {
-        let distance =
-            if coordinate.maximise { high / 2.0 - value / 2.0 } else { value / 2.0 - low / 2.0 };
-        if value.is_nan() { 1.0 } else { (distance / range).clamp(0.0, 1.0) }
-    })
 }
 
 impl std::fmt::Debug for Groups {

@@ -64,7 +64,7 @@ fn spec(query: &Query, schema: &Schema, purpose: Purpose) -> Result<Spec> {
 fn candidates(access: &Access<'_>, query: &Query, purpose: Purpose) -> Result<(Vec<u64>, Scanned)> {
     let schema = access.schema();
     let rule = match purpose {
-        Purpose::Skyline => skyline::pruning(query, &schema)?.1,
+        Purpose::Skyline => return skyline::prune(access, query),
         Purpose::Groups(size) => Rule::new(Keep::Band(checked_size(size)?)),
         Purpose::Combos(size) => return combos::prune(access, query, size),
         Purpose::Cube | Purpose::Why(_) => Rule::new(Keep::Unbeaten),
@@ -79,7 +79,11 @@ pub fn usage(query: &Query, names: Vec<String>, purpose: Purpose) -> Result<Usag
     let schema = Schema { fields: fields.collect() };
     let spec = spec(query, &schema, purpose)?;
     let selected = query.selection(&schema)?;
-    Ok(Usage { read: spec.columns(), selected })
+    let mut read = spec.columns();
+    read.extend(super::choosing::sort_columns(query, &schema)?);
+    read.sort_unstable();
+    read.dedup();
+    Ok(Usage { read, selected })
 }
 
 /// The rows that one part of a table must keep. It refuses a query that candidates cannot answer.
@@ -94,8 +98,9 @@ pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
     let mut own_rows = scanned.total;
     let mut dominators = Vec::new();
     match purpose {
-        Purpose::Skyline | Purpose::Cube => {}
-        Purpose::Groups(_) => ids.extend(extremes(&access, &spec, own_rows)?),
+        Purpose::Skyline if query.choosing.top.is_none() => {}
+        Purpose::Cube => {}
+        Purpose::Skyline | Purpose::Groups(_) => ids.extend(extremes(&access, &spec, own_rows)?),
         // A table with no feasible combo is not the error that one with too few rows is.
         Purpose::Combos(size) => ids.extend(1..=own_rows.min(size as u64)),
         Purpose::Why(asked) => {

@@ -66,6 +66,7 @@ impl Query {
         }
         spec.conditions.extend_from_slice(&spec.filters);
         spec.missing = self.common.missing.unwrap_or_default();
+        let sorted = super::choosing::sort_columns(self, schema)?;
         for (name, levels) in &self.common.orders {
             let column = schema.find(name)?;
             let levels: Vec<String> = levels.iter().map(|level| level.trim().to_owned()).collect();
@@ -74,7 +75,7 @@ impl Query {
                 Some(level) => message!["lists {level:?} twice"],
                 None if levels.is_empty() => "lists no value".into(),
                 None if spec.levels(column).is_some() => "is given twice".into(),
-                None if !spec.columns().contains(&column) => {
+                None if !spec.columns().contains(&column) && !sorted.contains(&column) => {
                     message![
                         "has no effect; name the column in ",
                         option("min"),

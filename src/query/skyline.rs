@@ -1,10 +1,12 @@
 //! Phase 1 of a skyline, a band or layers.
 
 use super::answer::Meter;
+use super::choosing::Choice;
 use super::front::{Front, Level};
 use super::resolve::positive;
 use super::{Ingest, Query, Store, Table};
 use crate::baselines::skyline::{Method, Run};
+use crate::choose::epsilon;
 use crate::kernel::{Classes, Ids, Keep};
 use crate::message::{message, option};
 use crate::options::Command;
@@ -39,6 +41,7 @@ impl Table {
         let wanted = wanted(query)?;
         let spec = spec(query, &schema)?;
         let selection = query.selection(&schema)?;
+        let choice = Choice::new(query, &schema, &spec)?;
         let mut meter = Meter::start(name, &context);
         let data = match (algorithm, &*self.data) {
             (Algorithm::Presorted, Data::Stream(_)) => Arc::new(self.presort(&spec, &context)?),
@@ -49,21 +52,33 @@ impl Table {
             _ => Route::Shortest,
         };
         let access = Access::new(&data, &context).by_route(route);
-        let (found, scanned) = match algorithm {
-            Algorithm::Published(method) => published(&access, &spec, method, wanted)?,
-            Algorithm::Auto | Algorithm::Presorted => skyline::find(&access, &spec, wanted)?,
+        let (found, scanned) = match (algorithm, &choice.sizes) {
+            (Algorithm::Published(_), Some(_)) => {
+                let auto = option("algorithm").set_to("auto");
+                return Err(Error::usage(message![
+                    "{name} has no ",
+                    option("epsilon"),
+                    "; use ",
+                    auto
+                ]));
+            }
+            (Algorithm::Published(method), None) => published(&access, &spec, method, wanted)?,
+            (_, Some(sizes)) => epsilon::find(&access, &spec, sizes, wanted.keep)?,
+            (_, None) => skyline::find(&access, &spec, wanted)?,
         };
         let Found { members, points } = found;
         meter.end_phase1(scanned, members.len() as usize);
         let mut known = Vec::new();
         if let Some(points) = points {
-            for &column in &selection {
+            let is_needed =
+                |column: &usize| query.choosing.compares_rows() || selection.contains(column);
+            for column in spec.criterion_columns().into_iter().filter(is_needed) {
                 let values = access.column_from_keys(&spec, column, points.iter());
                 known.extend(values.map(|values| (column, values)));
             }
         }
         drop(access);
-        Ok(Front { data, spec, selection, members, known, level: Level::of(query), meter })
+        Ok(Front { data, spec, selection, choice, members, known, level: Level::of(query), meter })
     }
 
     /// A store of these files for one query. It lives on in its mappings once its directory is gone.
@@ -115,6 +130,20 @@ fn spec(query: &Query, schema: &Schema) -> Result<Spec> {
 pub(super) fn pruning(query: &Query, schema: &Schema) -> Result<(Spec, crate::kernel::Rule)> {
     let rule = wanted(query)?.rule();
     Ok((spec(query, schema)?, rule))
+}
+
+/// The ids of the rows that one part of a table must keep for a skyline query.
+#[cfg(feature = "bindings")]
+pub(super) fn prune(access: &Access<'_>, query: &Query) -> Result<(Vec<u64>, Scanned)> {
+    query.check_options(Command::Skyline)?;
+    let schema = access.schema();
+    let (spec, rule) = pruning(query, &schema)?;
+    if let Some(sizes) = Choice::new(query, &schema, &spec)?.sizes {
+        let (found, scanned) = epsilon::find(access, &spec, &sizes, rule.keep)?;
+        return Ok((found.members.load()?.ids.clone(), scanned));
+    }
+    let (classes, scanned) = access.candidates(&spec, rule)?;
+    Ok((classes.members().0, scanned))
 }
 
 /// As [`skyline::find`], by a published algorithm.

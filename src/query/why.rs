@@ -151,7 +151,7 @@ impl Table {
 
 /// The most dominators that are named for each row.
 pub(super) fn named_dominators(query: &Query) -> usize {
-    query.skyline.limit.unwrap_or(DEFAULT_LIMIT)
+    query.choosing.limit.unwrap_or(DEFAULT_LIMIT)
 }
 
 fn ids_of(access: &Access<'_>, numbers: &[u64], total: u64) -> Result<Vec<u64>> {

@@ -185,6 +185,23 @@ impl<'a> Access<'a> {
         Ok(number << 32 | position.ok_or_else(missing)? as u64)
     }
 
+    /// The least id that the row with a number can have.
+    pub(crate) fn least_id(&self, number: u64) -> u64 {
+        number.saturating_mul(1 << self.row_numbers(0).shift)
+    }
+
+    /// Hands `visit` the ids of all of a store's rows, some at a time. Files give none.
+    pub(crate) fn ids_in_store(&self, mut visit: impl FnMut(Vec<u64>) -> Result<()>) -> Result<()> {
+        let Way::Store(reader) = &self.way else { return Ok(()) };
+        for segment in &reader.segments {
+            for rows in segment.pieces(1 << 16) {
+                self.context.check()?;
+                visit(segment.ids_of_range(rows)?)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The id of the row at a place in the table's own order, from zero.
     pub(crate) fn id_at(&self, position: u64) -> Result<u64> {
         let Way::Store(reader) = &self.way else { return Ok(position + 1) };

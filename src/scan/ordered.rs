@@ -5,12 +5,13 @@
 //! passes it on, with those that were waiting for it. Meanwhile the other threads are held up, so a
 //! slow consumer slows the reading.
 
-use super::{Access, Data};
+use super::plan::{Plan, Prepared};
+use super::{Access, Data, Spec};
 use crate::files::{TempFile, write_column};
 use crate::input::{Pass, Request};
 use crate::runtime::{Context, into_inner, lock};
 use crate::subsets::{Flow, Halt};
-use crate::value::{Batch, Column};
+use crate::value::{Batch, Column, Schema};
 use crate::{ColumnType, Error, ErrorKind, Result};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -62,6 +63,29 @@ impl Access<'_> {
                 Err(Error::input("a column changed its type while the table was being read").into())
             }
         }
+    }
+}
+
+/// Turns batches of rows into points, as a scan does.
+pub(crate) struct Projection<'a>(Plan<'a>);
+
+impl<'a> Projection<'a> {
+    pub(crate) fn new(spec: &'a Spec, schema: Schema) -> Result<Self> {
+        Plan::new(spec, schema).map(Self)
+    }
+
+    /// The table's columns that a batch must begin with.
+    pub(crate) fn columns(&self) -> &[usize] {
+        &self.0.columns
+    }
+
+    pub(crate) fn dimensions(&self) -> usize {
+        self.0.dimensions()
+    }
+
+    /// The points of the rows that take part.
+    pub(crate) fn points<'c>(&self, batch: &'c [Column]) -> Result<Prepared<'c>> {
+        self.0.prepare(batch).map_err(|flaw| Error::input(flaw.message))
     }
 }
 

@@ -75,6 +75,12 @@ impl<'a> PartKeys<'a> {
     }
 }
 
+/// Each row's part, given the columns that tell parts apart. Parts are numbered from zero, in the
+/// order of their first rows.
+pub(crate) fn part_numbers(columns: &[&Column]) -> Vec<u64> {
+    Numbering::default().number(columns, 0..columns[0].len())
+}
+
 /// Numbers parts from zero, as threads come across them.
 #[derive(Default)]
 pub(super) struct Numbering(Mutex<HashMap<PartKey, u64>>);

@@ -100,7 +100,7 @@ pub(super) struct Plan<'a> {
 }
 
 /// The rows of a batch that take part, as a column of keys per dimension.
-pub(super) struct Prepared<'a> {
+pub(crate) struct Prepared<'a> {
     /// Which rows they are, unless they are all.
     rows: Option<Vec<u32>>,
     keys: Vec<(Cow<'a, [u64]>, u64)>,
@@ -119,16 +119,16 @@ pub(super) struct Fed {
 }
 
 impl Prepared<'_> {
-    pub(super) fn strips(&self) -> Vec<Strip<'_, u64>> {
+    pub(crate) fn strips(&self) -> Vec<Strip<'_, u64>> {
         self.keys.iter().map(|(values, flip)| Strip { values, flip: *flip }).collect()
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.keys[0].0.len()
     }
 
     /// The batch's row for one of these.
-    pub(super) fn row(&self, index: u32) -> u32 {
+    pub(crate) fn row(&self, index: u32) -> u32 {
         self.rows.as_ref().map_or(index, |rows| rows[index as usize])
     }
 

@@ -29,6 +29,7 @@ pub(crate) use members::{Chunk, Members};
 use crate::Result;
 use crate::kernel::{Keep, Points, Rule};
 use crate::scan::{Access, Partition, Scanned, Spec};
+use members::MembersBuilder;
 use sink::{Rows, SkylineSink};
 
 /// Which rows are wanted.
@@ -76,4 +77,12 @@ pub(crate) fn find(access: &Access<'_>, spec: &Spec, wanted: Wanted) -> Result<(
     let found = sink.finish(access.row_numbers(scanned.total))?;
     access.note_left_out(&spec, scanned, found.members.len());
     Ok((found, scanned))
+}
+
+/// All of a store's `total` rows, which it keeps in another order.
+pub(crate) fn every_row(access: &Access<'_>, total: u64) -> Result<Members> {
+    let context = access.context.with_memory(access.context.memory / 4);
+    let mut members = MembersBuilder::new(access.row_numbers(total), &context);
+    access.ids_in_store(|ids| ids.into_iter().try_for_each(|id| members.add(id, 0)))?;
+    members.finish()
 }

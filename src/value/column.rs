@@ -1,6 +1,6 @@
 //! Columns of values, and batches of columns.
 
-use super::{ColumnType, Value};
+use super::{ColumnType, Value, key};
 
 /// The least and greatest of some keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,18 @@ impl Column {
     pub(crate) fn from_keys(kind: ColumnType, keys: Vec<u64>, missing: Vec<bool>) -> Self {
         debug_assert!(missing.is_empty() || missing.len() == keys.len());
         Self { kind, words: keys, text: String::new(), missing }
+    }
+
+    /// A column of integers below 2^63.
+    pub(crate) fn of_counts(counts: impl IntoIterator<Item = u64>) -> Self {
+        let keys = counts.into_iter().map(|count| key::from_i64(count as i64));
+        Self::from_keys(ColumnType::Integer, keys.collect(), Vec::new())
+    }
+
+    /// A column of floats, none of them NaN.
+    pub(crate) fn of_floats(values: &[f64]) -> Self {
+        let keys = values.iter().map(|&value| key::from_f64(value));
+        Self::from_keys(ColumnType::Float, keys.collect(), Vec::new())
     }
 
     /// A text column from its joined text and the end of each row's, if those are consistent.
@@ -109,6 +121,14 @@ impl Column {
             _ if self.is_missing(row) => Value::Missing,
             ColumnType::Text => Value::Text(self.text(row)),
             kind => kind.value(self.words[row]),
+        }
+    }
+
+    /// Gives a row of an orderable column another value.
+    pub(crate) fn set_key(&mut self, row: usize, key: u64) {
+        self.words[row] = key;
+        if let Some(is_missing) = self.missing.get_mut(row) {
+            *is_missing = false;
         }
     }
 

@@ -103,6 +103,22 @@ impl ColumnType {
         }
     }
 
+    /// The integer behind a key of any orderable type but a float.
+    #[inline]
+    pub(crate) fn whole_number(self, key: u64) -> i128 {
+        if matches!(self, Boolean | Unsigned) { key.into() } else { key::to_i64(key).into() }
+    }
+
+    /// How many digits of [`Self::whole_number`] follow the point, where times count in seconds.
+    pub(crate) fn decimal_places(self) -> u32 {
+        match self {
+            Decimal(scale) => scale.into(),
+            Time | Duration | Timestamp { nanos: true, .. } => 9,
+            Timestamp { nanos: false, .. } => 6,
+            _ => 0,
+        }
+    }
+
     /// The types that might hold the values of both `self` and `other`, narrowest first.
     /// Whether one does depends on the values: see [`Self::holds`].
     pub(crate) fn joins(self, other: Self) -> Vec<Self> {

@@ -1,6 +1,7 @@
 //! The combos of one size, as the caller gets them.
 
 use super::candidates::Fetched;
+use super::choice::{Choice, Chosen};
 use super::pool::Pool;
 use super::question::Question;
 use super::required::Required;
@@ -28,18 +29,26 @@ pub(super) struct Setting {
     pub meter: Meter,
 }
 
-/// The combos of one size, best first by the first criterion. Clones are cheap.
+/// The combos of one size, best first by the first criterion unless
+/// [`Query::pick`](crate::Query::pick) or [`Query::top`](crate::Query::top) orders them. Clones are cheap.
 #[derive(Clone)]
 pub struct Combos {
     setting: Arc<Setting>,
     pool: Arc<Pool>,
     front: Arc<Front>,
+    chosen: Arc<Chosen>,
     size: usize,
 }
 
 impl Combos {
-    pub(super) fn new(setting: Arc<Setting>, pool: Arc<Pool>, front: Front, size: usize) -> Self {
-        Self { setting, pool, front: Arc::new(front), size }
+    pub(super) fn new(
+        setting: Arc<Setting>,
+        pool: Arc<Pool>,
+        front: Front,
+        chosen: Chosen,
+        size: usize,
+    ) -> Self {
+        Self { setting, pool, front: Arc::new(front), chosen: Arc::new(chosen), size }
     }
 
     /// The number of rows in each combo.
@@ -123,6 +132,19 @@ impl Combos {
 
     pub(crate) fn aggregates_of(&self, members: &[u32]) -> Vec<Value<'_>> {
         self.pool.aggregates(members)
+    }
+
+    /// The columns that choosing from the front adds, such as `_score`.
+    pub(crate) fn choice_fields(&self) -> Vec<Field> {
+        self.setting.question.choice.as_ref().map(Choice::fields).unwrap_or_default()
+    }
+
+    /// A combo's values in those columns, and then missing ones without end.
+    pub(crate) fn choice_of(&self, members: &[u32]) -> impl Iterator<Item = Value<'_>> + use<'_> {
+        let mut members = members.to_vec();
+        members.sort_unstable();
+        let added = self.chosen.get(&members).into_iter().flatten().copied();
+        added.chain(std::iter::repeat(Value::Missing))
     }
 
     /// A column for each one that is split: `_as`, or with several, `_as_` and its name.

@@ -6,6 +6,7 @@
 mod aggregate;
 mod answer;
 mod candidates;
+mod choice;
 mod evaluator;
 mod exchange;
 mod labels;
@@ -35,6 +36,7 @@ use crate::value::Schema;
 use crate::{Error, Result};
 use answer::Setting;
 use candidates::Candidates;
+use choice::Chosen;
 use obstacle::Infeasible;
 use pool::Pool;
 use question::Question;
@@ -211,7 +213,11 @@ impl ComboSearch {
             pool = Arc::new(wider.pool);
             front = wider.front;
         }
-        Ok(Combos::new(setting, pool, front, size))
+        let mut chosen = Chosen::default();
+        if let Some(choice) = &question.choice {
+            chosen = meter.time(|context| choice.apply(&mut front, &pool, question, context))?;
+        }
+        Ok(Combos::new(setting, pool, front, chosen, size))
     }
 
     /// The solutions for one size, in the order of the answer.

@@ -1,6 +1,7 @@
 //! Reading a combos query: its criteria, its bounds and its rules.
 
 use super::aggregate::{Aggregate, Measure, Written};
+use super::choice::Choice;
 use super::rules::TeamRules;
 use crate::combos::Fold;
 use crate::filter::{Comparison, Condition, Cursor, bare_number};
@@ -39,6 +40,7 @@ pub(super) struct Question {
     /// The aggregates that the answer shows: the criteria, then the others that are bounded.
     pub shown: Vec<Measure>,
     pub rules: TeamRules,
+    pub choice: Option<Choice>,
     /// Whether every tied combo is wanted.
     pub all: bool,
     /// A bounded measure is one more criterion for pruning. The criteria that add up come first.
@@ -62,8 +64,17 @@ impl Question {
         }
         let rules = TeamRules::new(query, schema, criteria.len())?;
         let all = query.teams.all && rules.top.is_none();
-        let mut question =
-            Self { criteria, bounds, shown, rules, all, spec: Spec::default(), summed_columns: 0 };
+        let choice = Choice::new(query, schema, &criteria)?;
+        let mut question = Self {
+            criteria,
+            bounds,
+            shown,
+            rules,
+            choice,
+            all,
+            spec: Spec::default(),
+            summed_columns: 0,
+        };
         let sums = question.criteria.iter().filter(|measure| measure.fold() == Fold::Sum);
         question.summed_columns = distinct_criteria(sums).len();
         question.spec = query.with_filters(question.bare_spec(), schema)?;

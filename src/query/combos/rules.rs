@@ -59,14 +59,14 @@ impl TeamRules {
             rules.required.push(Written::read(&mut cursor, schema)?);
             cursor.end("\"and\", \"or\" or the end")?;
         }
-        if query.skyline.top.is_some() && criteria > 1 {
+        if options.differ.is_some() && criteria > 1 {
             return Err(Error::usage(message![
-                option(if options.differ.is_some() { "differ" } else { "top" }),
+                option("differ"),
                 " needs a single criterion; bound the others with ",
                 option("having")
             ]));
         }
-        if let Some(count) = query.skyline.top.filter(|_| criteria == 1) {
+        if let Some(count) = query.choosing.top.filter(|_| criteria == 1) {
             let differ = options.differ.unwrap_or(1);
             positive(count, option("top"))?;
             positive(differ, option("differ"))?;

@@ -1,5 +1,6 @@
 //! The options of a query, as the caller gave them. Each topic's file defines its own.
 
+mod choosing;
 mod common;
 mod output;
 mod skyline;
@@ -8,6 +9,7 @@ mod teams;
 use crate::message::{message, option};
 use crate::options::{Command, Definition};
 use crate::{Error, Result, units};
+use choosing::ChoosingOptions;
 use common::CommonOptions;
 use output::OutputOptions;
 use skyline::SkylineOptions;
@@ -35,6 +37,7 @@ use teams::TeamOptions;
 pub struct Query {
     pub(crate) common: CommonOptions,
     pub(crate) skyline: SkylineOptions,
+    pub(crate) choosing: ChoosingOptions,
     pub(crate) teams: TeamOptions,
     pub(crate) output: OutputOptions,
 }
@@ -43,6 +46,7 @@ static DEFINITIONS: LazyLock<Vec<Definition<Query>>> = LazyLock::new(|| {
     let mut all = SkylineOptions::definitions();
     all.extend(TeamOptions::definitions());
     all.extend(CommonOptions::definitions());
+    all.extend(ChoosingOptions::definitions());
     all.extend(OutputOptions::definitions());
     all
 });

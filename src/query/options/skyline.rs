@@ -1,8 +1,8 @@
-//! The options of a skyline, and those that choose from an answer.
+//! The options of a skyline.
 
 use super::Query;
-use crate::options::Command::{Combos, Groups, Skyline, Why};
-use crate::options::grammar::{columns, number, pairs, switch, whole, whole_or_all};
+use crate::options::Command::Skyline;
+use crate::options::grammar::{columns, switch, whole, whole_or_all};
 use crate::options::{options, strings};
 
 options! {
@@ -27,21 +27,6 @@ options! {
     distinct(bool): bool = switch()
         .help("Keep only the first of rows that are equal on every criterion")
         .of(&[Skyline]);
-
-    /// For `why`: the most dominators to name for each row. By default, 20.
-    limit(usize): Option<usize> = whole("N")
-        .help("The most dominators to name for each row [default: 20]")
-        .of(&[Why]);
-
-    /// For combos with one criterion: this many of the best, best first. Combos that tie each count.
-    top(usize): Option<usize> = whole("N")
-        .help("The N best combos by one criterion, best first, tied ones included")
-        .of(&[Combos]);
-
-    weights: Vec<(String, f64)> = pairs("COL=W,...", "price=2,rating=1", number)
-        .help_in(Groups, "The weights for --top, as in price=2,rating=1 [default: 1 each]")
-        .of(&[])
-        .requires(&["top"]);
 }
 
 impl Query {

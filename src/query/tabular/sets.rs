@@ -193,7 +193,8 @@ impl Combos {
         header.add_rows(last.rows().fields());
         let filling_fields = last.filling_fields();
         let splits = filling_fields.len();
-        for field in filling_fields.iter().chain(last.fields()) {
+        let choice_fields = last.choice_fields();
+        for field in filling_fields.iter().chain(last.fields()).chain(&choice_fields) {
             header.push(field.clone(), Role::Added);
         }
         AnswerTable::new(
@@ -210,7 +211,10 @@ impl Combos {
                         let leading = size.into_iter().chain([Value::Integer(group)]);
                         let fillings = (0..splits).map(|split| combos.filling_of(split, members));
                         let fillings: Vec<Option<Vec<&str>>> = fillings.collect();
-                        let aggregates = combos.aggregates_of(members);
+                        let mut aggregates = combos.aggregates_of(members);
+                        if !choice_fields.is_empty() {
+                            aggregates.extend(combos.choice_of(members).take(choice_fields.len()));
+                        }
                         lines.begin_set();
                         for (place, &member) in members.iter().enumerate() {
                             let filled = fillings.iter().map(|filling| match filling {
