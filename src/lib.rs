@@ -88,7 +88,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use input::ReadOptions;
 pub use input::array::{ArrayColumn, ArrayValue, SliceColumn};
 pub use message::{Mention, Message, Notice, NoticeKind};
-pub use output::OutputFormat;
+pub use output::{OutputFormat, plot::Figure};
 pub use query::{
     AnswerBatch, AnswerTable, ColumnInfo, ComboSearch, Combos, Count, Cube, Dominator, Explanation,
     Family, Groups, Ingest, Query, Report, Rows, Sets, Signature, Skyline, Store, StoreInfo,

@@ -12,6 +12,7 @@ from . import _native
 from ._cube import Cube, Signature, cube
 from ._errors import SkysiftError
 from ._notices import SkysiftWarning
+from ._plot import Figure, plot
 from ._rows import Rows
 from ._sets import Combos, Family, Groups, combos, groups
 from ._skyline import is_skyline, layers, skyline
@@ -26,6 +27,7 @@ __all__ = [
     "Cube",
     "Explanation",
     "Family",
+    "Figure",
     "Groups",
     "Rows",
     "Signature",
@@ -40,6 +42,7 @@ __all__ = [
     "ingest",
     "is_skyline",
     "layers",
+    "plot",
     "skyline",
     "why",
 ]

@@ -30,6 +30,8 @@ class Frame(Source):
         self.names = [str(label) for label in labels]
         #: The columns that answers show.
         self.shown: list[int] = []
+        #: The levels of the ordered columns that the query reads.
+        self.orders: dict[str, list[str]] = {}
 
     @abstractmethod
     def convert(self, columns: list[int], runner: _native.Runner) -> _native.Table:
@@ -70,6 +72,7 @@ class Frame(Source):
                 raise ValueError(f"several columns are called {name!r}; rename them")
             if name.strip().lower() not in ordered and (levels := self.levels(column)):
                 orders[name] = [spell(level) for level in levels]
+        self.orders = orders
         return read, _native.Query({**request.query, "order": orders, "select": []})
 
     def answer(self, sheet: _native.Sheet) -> Any:

@@ -6,6 +6,7 @@ mod answers;
 mod arrays;
 mod arrow;
 mod errors;
+mod figure;
 mod matrix;
 mod options;
 mod runner;
@@ -24,6 +25,7 @@ mod _native {
         answers::{Combos, Cube, Groups, Listing},
         arrow::Column,
         errors::Notice,
+        figure::Figure,
         matrix::{layers_of_array, mask_of_array},
         options::{Keyword, Query, ReadOptions, keywords},
         runner::Runner,

@@ -4,14 +4,17 @@
 //! None of this is part of the stable API. It changes with the Python package and with Arrow.
 
 mod batch;
+mod figure;
 mod matrix;
 mod options;
 
 pub use crate::input::array::Element;
 pub use crate::message::{Part, Setting};
 pub use crate::options::{Given, Shape};
+pub use crate::output::plot::{Command, GivenOption, Language};
 pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
 pub use batch::{ArrowAnswer, cube_rows, explained_rows};
+pub use figure::Drawable;
 pub use matrix::depths_of_columns;
 pub use options::{Keyword, implied_size, keywords, query_of, read_options_of};
 

@@ -1,11 +1,12 @@
 //! `skysift combos`.
 
-use super::flags::QueryFlags;
+use super::flags::{KeepFlag, QueryFlags};
 use super::session::Session;
-use super::sets::print_combos;
+use super::sets::{print_combos, print_lines};
 use crate::options::grammar::range;
+use crate::output::plot::{Command, MOST_ITEMS};
 use crate::query::tabular::WhichSets;
-use crate::{Combos, Error, Result, units};
+use crate::{Combos, Error, Result};
 use clap::Args;
 use num_bigint::BigUint;
 use std::ops::RangeInclusive;
@@ -30,13 +31,15 @@ pub(super) struct Arguments {
     #[arg(short, value_name = "K", value_parser = range)]
     k: Option<Range>,
     /// Print only the exact number of combos, a line for each k
-    #[arg(long, conflicts_with = "limit")]
+    #[arg(long, conflicts_with_all = ["limit", "keep"])]
     count: bool,
     /// Print the first N combos of each k
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    narrowing: KeepFlag,
 }
 
 impl Arguments {
@@ -46,16 +49,18 @@ impl Arguments {
         sizes.ok_or_else(|| Error::usage("give the size with -k, unless --take has exact counts"))
     }
 
-    pub(super) fn run(&self) -> Result<()> {
+    pub(super) fn run(&self, line: Option<Command>) -> Result<()> {
         let sizes = self.sizes()?;
-        let mut session = Session::open(&self.flags)?;
-        let query = session.query(!self.count)?;
+        let mut session = Session::open_with_page(&self.flags, line)?;
+        let keep = &self.narrowing.keep;
+        let query =
+            if keep.is_empty() { session.query(!self.count)? } else { session.query.clone() };
         let answers: Vec<Combos> =
             session.table.combos_by_size(&query, sizes)?.collect::<Result<_>>()?;
         let Some(last) = answers.last() else { return Ok(()) };
         session.notify(&last.report());
         if session.plots() {
-            draw(&mut session, &answers)?;
+            self.draw(&mut session, &answers)?;
         }
         let mut results = BigUint::ZERO;
         if self.count {
@@ -64,25 +69,35 @@ impl Arguments {
                 session.output().write(format!("{count}\n").as_bytes())?;
                 results += count.0;
             }
-        } else {
+        } else if keep.is_empty() {
             results += print_combos(&mut session, &answers, WhichSets::First(self.limit))?;
+        } else {
+            let all = Combos::table_of_sizes(&answers, WhichSets::First(self.limit));
+            let kept = session.keep(all, keep)?;
+            results += print_lines(&mut session, &kept)?;
         }
         session.finish(&last.report(), results)
     }
-}
 
-/// Draws the fronts, the largest size first, over random sets of that size.
-fn draw(session: &mut Session<'_>, answers: &[Combos]) -> Result<()> {
-    let mut scenes = answers.iter().rev().map(Combos::scene);
-    let Some(mut scene) = scenes.next().transpose()? else { return Ok(()) };
-    let mut tiers = vec![0; scene[0][0].values.len()];
-    for (smaller, tier) in scenes.zip(1..) {
-        let [front, _] = smaller?;
-        scene[0].iter_mut().zip(front).for_each(|(all, more)| all.values.extend(more.values));
-        tiers.resize(scene[0][0].values.len(), tier);
+    /// Draws the whole front of each size, whatever `--limit` says.
+    fn draw(&self, session: &mut Session<'_>, answers: &[Combos]) -> Result<()> {
+        session.leave_off_page("limit");
+        let mut count = BigUint::ZERO;
+        for combos in answers {
+            count += combos.count()?.0;
+        }
+        let mut answers = answers.to_vec();
+        if session.query.teams.all && count > MOST_ITEMS.into() {
+            // Tied combos can be beyond counting, and would all be drawn in one place.
+            session.tell("note: the plot has one combo for each distinct vector of aggregates");
+            session.leave_off_page("all");
+            let untied = session.query.clone().all(false);
+            answers =
+                session.table.combos_by_size(&untied, self.sizes()?)?.collect::<Result<_>>()?;
+        }
+        let keep = &self.narrowing.keep;
+        let lines = session.keep(Combos::table_of_sizes(&answers, WhichSets::First(None)), keep)?;
+        let figure = session.subject(!keep.is_empty()).combos(&lines, &answers)?;
+        session.draw_figure(figure)
     }
-    let names: Vec<String> =
-        answers.iter().rev().map(|combos| format!("combos of {}", combos.k())).collect();
-    let title = format!("The front of {}", units::counted(tiers.len(), "combo"));
-    session.draw_front(&title, &scene, &names, true, |mark| (tiers[mark], None))
 }

@@ -24,9 +24,12 @@ pub(super) struct QueryFlags {
     /// Write to a file, whole or not at all
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
-    /// Draw the answer
-    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    /// Draw the answer: FILE.svg is a picture, and for skyline and combos FILE.html is a page to explore
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub plot: Option<PathBuf>,
+    /// Columns that name the points of the plot [default: text that tells the rows apart]
+    #[arg(long, value_name = "COLS", requires = "plot", help_heading = "Output")]
+    pub label: Vec<String>,
     /// Write CSV text as it is, even where a spreadsheet would run it as a formula
     #[arg(long, help_heading = "Output")]
     pub raw: bool,
@@ -42,6 +45,14 @@ pub(super) struct QueryFlags {
     /// Evict the table's files from the page cache first
     #[arg(long, help_heading = "Measuring")]
     pub cold: bool,
+}
+
+/// The flag that narrows a skyline or a front of combos once it is found.
+#[derive(Args)]
+pub(super) struct KeepFlag {
+    /// Print only the answer's lines that pass. Unlike --where, it lets no other row in
+    #[arg(long, value_name = "CONDITION", help_heading = "Output")]
+    pub keep: Vec<String>,
 }
 
 #[derive(Args)]

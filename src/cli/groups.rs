@@ -1,7 +1,7 @@
 //! `skysift groups`.
 
 use super::flags::QueryFlags;
-use super::session::{Session, integer_field, joined, label, text_field};
+use super::session::{Session, integer_field, joined, text_field};
 use super::sets::print_groups;
 use crate::output::Format;
 use crate::query::tabular::WhichSets;
@@ -151,13 +151,13 @@ impl Arguments {
     ) -> Result<()> {
         let rows = groups.rows();
         let skyline = groups.skyline();
-        let scene = session.table.scene(&session.query, rows, groups.report().rows_total)?;
-        let title = format!("The rows of {}", self.heading(count));
-        let tiers = ["skyline".to_owned(), "only with their dominators".to_owned()];
-        let describe = |row: usize| {
-            (skyline.binary_search(&rows.numbers()[row]).is_err().into(), label(rows, row))
-        };
-        session.draw_front(&title, &scene, &tiers, true, describe)
+        let mut front = session.subject(false).rows(rows, groups.report().rows_total)?.front();
+        front.title = format!("The rows of {}", self.heading(count));
+        front.tiers = vec!["skyline".to_owned(), "only with their dominators".to_owned()];
+        for (mark, number) in front.marks.iter_mut().zip(rows.numbers()) {
+            mark.tier = skyline.binary_search(number).is_err().into();
+        }
+        session.draw(&front.svg())
     }
 }
 

@@ -5,6 +5,7 @@ mod cube;
 mod defined;
 mod flags;
 mod groups;
+mod plot;
 mod progress;
 mod session;
 mod sets;
@@ -12,6 +13,7 @@ mod skyline;
 mod store;
 mod why;
 
+use crate::output::plot::Command as CommandLine;
 use crate::output::{Destination, printable};
 use crate::{ErrorKind, Result};
 use clap::{CommandFactory, FromArgMatches, Parser};
@@ -94,16 +96,18 @@ fn definition() -> clap::Command {
 /// Runs the `skysift` command with the given arguments, the first being the program's name, and
 /// returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let mut program = definition();
     let matches =
-        definition().try_get_matches_from(arguments.into_iter().map(Into::<OsString>::into));
-    let command = match matches.and_then(|matches| Command::from_arg_matches(&matches)) {
-        Ok(command) => command,
+        program.try_get_matches_from_mut(arguments.into_iter().map(Into::<OsString>::into));
+    let parsed = matches.and_then(|matches| Ok((Command::from_arg_matches(&matches)?, matches)));
+    let (command, matches) = match parsed {
+        Ok(parsed) => parsed,
         Err(error) => {
             _ = error.print();
             return if error.use_stderr() { 2 } else { 0 };
         }
     };
-    match run(command) {
+    match run(command, plot::command_line(&program, &matches)) {
         Ok(()) => 0,
         Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => 0,
         Err(error) => {
@@ -113,11 +117,12 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>
     }
 }
 
-fn run(command: Command) -> Result<()> {
+/// `line` is the command line, for a page to show.
+fn run(command: Command, line: Option<CommandLine>) -> Result<()> {
     match command {
-        Command::Skyline(arguments) => arguments.run(),
+        Command::Skyline(arguments) => arguments.run(line),
         Command::Groups(arguments) => arguments.run(),
-        Command::Combos(arguments) => arguments.run(),
+        Command::Combos(arguments) => arguments.run(line),
         Command::Cube(arguments) => arguments.run(),
         Command::Why(arguments) => arguments.run(),
         Command::Ingest(arguments) => arguments.run(),

@@ -1,11 +1,12 @@
 //! What every query command does before and after it has its answer.
 
 use super::flags::QueryFlags;
+use super::plot::PlotFile;
 use super::progress::Bar;
 use super::say;
-use crate::output::plot::{Axis, Front, Mark};
+use crate::output::plot::{Command, Figure, Subject};
 use crate::output::{Destination, Format, Printed, Sheet};
-use crate::query::Coordinate;
+use crate::query::tabular::Counting;
 use crate::{
     AnswerTable, ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files,
 };
@@ -19,7 +20,7 @@ pub(super) struct Session<'a> {
     pub format: Format,
     pub out: Destination,
     flags: &'a QueryFlags,
-    plot: Option<Destination>,
+    plot: Option<PlotFile>,
     bar: Bar,
     notices_shown: usize,
     started: Instant,
@@ -29,6 +30,11 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     /// Opens the table, once the outputs are known to be writable.
     pub(super) fn open(flags: &'a QueryFlags) -> Result<Self> {
+        Self::open_with_page(flags, None)
+    }
+
+    /// As [`Self::open`], for a command that can draw a page, which will show `line`.
+    pub(super) fn open_with_page(flags: &'a QueryFlags, line: Option<Command>) -> Result<Self> {
         let query = flags.query.0.clone();
         let file =
             |path: &Path| refuse_to_overwrite(path, flags).and_then(|()| Destination::file(path));
@@ -47,17 +53,11 @@ impl<'a> Session<'a> {
             )));
         }
         let out = named.map_or_else(|| Ok(Destination::stdout()), file)?;
-        if let Some(path) = flags
-            .plot
-            .as_ref()
-            .filter(|path| path.extension().is_some_and(|end| !end.eq_ignore_ascii_case("svg")))
-        {
-            return Err(Error::usage(format!(
-                "--plot draws SVG, so {} should end in .svg",
-                path.display()
-            )));
+        let mut plot = None;
+        if let Some(path) = &flags.plot {
+            let is_page = PlotFile::is_page(path, line.is_some())?;
+            plot = Some(PlotFile { out: file(path)?, page: line.filter(|_| is_page) });
         }
-        let plot = flags.plot.as_deref().map(file).transpose()?;
         let usual = if out.is_terminal() { Format::Table } else { Format::Csv };
         let format = flags.format.or_else(|| named.and_then(Format::of_path)).unwrap_or(usual);
         if flags.cold
@@ -145,54 +145,43 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn draw(&mut self, svg: &str) -> Result<()> {
-        self.plot.as_mut().map_or(Ok(()), |plot| plot.write(svg.as_bytes()))
+        self.plot.as_mut().map_or(Ok(()), |plot| plot.out.write(svg.as_bytes()))
     }
 
-    /// Draws an answer's marks over a sample. `describe` gives each mark its tier and its label.
-    pub(super) fn draw_front(
-        &mut self,
-        title: &str,
-        [marks, sample]: &[Vec<Coordinate>; 2],
-        tiers: &[String],
-        joined: bool,
-        describe: impl Fn(usize) -> (u32, Option<String>),
-    ) -> Result<()> {
-        let axis = |c: &Coordinate| Axis {
-            label: c.name.clone(),
-            kind: c.kind,
-            maximise: c.maximise,
-            levels: c.levels.clone(),
-        };
-        let points = |all: &[Coordinate]| -> Vec<Vec<f64>> {
-            (0..all[0].values.len())
-                .map(|row| all.iter().map(|coordinate| coordinate.values[row]).collect())
-                .collect()
-        };
-        let mark = |(index, values)| {
-            let (tier, label) = describe(index);
-            Mark { values, tier, part: 0, label }
-        };
-        let (axes, marks): (Vec<_>, Vec<_>) = (
-            marks.iter().map(axis).collect(),
-            points(marks).into_iter().enumerate().map(mark).collect(),
-        );
-        let front = Front {
-            title: title.to_owned(),
-            axes,
-            marks,
-            sample: points(sample),
-            tiers: tiers.to_vec(),
-            is_whole: joined,
-            ..Front::default()
-        };
-        self.draw(&front.svg())
+    pub(super) fn draw_figure(&mut self, figure: Figure) -> Result<()> {
+        self.plot.as_mut().map_or(Ok(()), |plot| plot.write(figure))
+    }
+
+    /// Leaves a flag out of the command that the page shows.
+    pub(super) fn leave_off_page(&mut self, name: &str) {
+        if let Some(command) = self.plot.as_mut().and_then(|plot| plot.page.as_mut()) {
+            command.options.retain(|option| option.name != name);
+        }
+    }
+
+    /// What the plot is made for. `is_narrowed` says that it shows only some of an answer.
+    pub(super) fn subject(&self, is_narrowed: bool) -> Subject<'_> {
+        let is_for_page = self.plot.as_ref().is_some_and(|plot| plot.page.is_some());
+        let label = &self.flags.label;
+        Subject { table: &self.table, query: &self.query, label, is_for_page, is_narrowed }
+    }
+
+    /// The lines of an answer that pass every one of the `conditions`.
+    pub(super) fn keep<'t>(
+        &self,
+        answer: AnswerTable<'t>,
+        conditions: &[String],
+    ) -> Result<AnswerTable<'t>> {
+        conditions.iter().try_fold(answer, |answer, condition| {
+            answer.keep_in_order(condition, &self.table.orders(&self.query)?, Counting::FromOne)
+        })
     }
 
     /// Commits the outputs. `results` is the size of the answer.
     pub(super) fn finish(mut self, report: &Report, results: impl Display) -> Result<()> {
         self.bar.stop();
         self.notify(report);
-        self.plot.map_or(Ok(()), Destination::commit)?;
+        self.plot.map_or(Ok(()), |plot| plot.out.commit())?;
         self.out.commit()?;
         if self.flags.stats {
             let os_bytes =

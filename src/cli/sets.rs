@@ -4,7 +4,7 @@ use super::session::Session;
 use crate::output::{Format, IdLines};
 use crate::query::tabular::WhichSets;
 use crate::subsets::{Flow, Visit, finished};
-use crate::{Combos, Groups, Result, Rows};
+use crate::{AnswerTable, Combos, Groups, Result, Rows};
 
 pub(super) fn print_groups(
     session: &mut Session<'_>,
@@ -32,6 +32,31 @@ pub(super) fn print_combos(
     let print =
         |combos: &Combos| print_ids(session, combos.rows(), &sets, |visit| combos.for_each(visit));
     answers.iter().map(print).sum()
+}
+
+/// Prints any table of sets. Returns how many sets it has.
+pub(super) fn print_lines(session: &mut Session<'_>, answer: &AnswerTable<'_>) -> Result<u64> {
+    if session.format != Format::Ids {
+        return Ok(session.print(answer)?.sets);
+    }
+    let row_column = answer.header.row_column();
+    let out = session.output();
+    let mut sets = 0;
+    answer.for_each_batch(|batch| {
+        for line in 0..batch.len() {
+            let begins_set = batch.set_starts.binary_search(&line).is_ok();
+            let separator = match (begins_set, sets) {
+                (true, 0) => "",
+                (true, _) => "\n",
+                (false, _) => " ",
+            };
+            sets += u64::from(begins_set);
+            out.write(format!("{separator}{}", batch.value(line, row_column)).as_bytes())?;
+        }
+        Ok(())
+    })?;
+    out.write(if sets > 0 { b"\n" } else { b"" })?;
+    Ok(sets)
 }
 
 /// Returns how many sets were printed.

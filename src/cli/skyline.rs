@@ -1,14 +1,15 @@
 //! `skysift skyline`.
 
-use super::flags::QueryFlags;
-use super::session::{Session, label};
+use super::flags::{KeepFlag, QueryFlags};
+use super::session::Session;
+use crate::output::plot::Command;
 use crate::output::{Format, write_row_numbers};
-use crate::{AnswerTable, Error, Query, Result, Skyline, units};
+use crate::{AnswerTable, Error, Result, units};
 use clap::Args;
 
 pub(super) const EXAMPLES: &str = "\
 skysift skyline hotels.csv --min price --max rating
-skysift skyline hotels.csv --min price,distance --max rating --by city --plot front.svg
+skysift skyline hotels.csv --min price,distance --max rating --by city --plot front.html
 skysift skyline hotels.csv --min price --max comfort --order 'comfort=basic,good,luxury'
 skysift skyline hotels.csv --min price --max rating --where 'distance < 2' --layers 3
 skysift skyline hotels.csv --min price,distance --max rating --pick 5
@@ -22,47 +23,41 @@ const MANY_ROWS: u64 = 200;
 pub(super) struct Arguments {
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    narrowing: KeepFlag,
 }
 
 impl Arguments {
-    pub(super) fn run(&self) -> Result<()> {
-        let mut session = Session::open(&self.flags)?;
-        let query = session.query(!session.query.choosing.sums_up())?;
+    pub(super) fn run(&self, line: Option<Command>) -> Result<()> {
+        let mut session = Session::open_with_page(&self.flags, line)?;
+        let keep = &self.narrowing.keep;
+        let mut query = session.query(!session.query.choosing.sums_up())?;
         if query.choosing.mark && session.format == Format::Ids {
             return Err(Error::usage(
                 "--format ids cannot show the marks of --mark; leave one out",
             ));
         }
-        if session.plots() {
-            let skyline = session.table.skyline(&query.clone().mark(false))?;
-            self.draw(&mut session, &query, &skyline)?;
-            if !query.choosing.mark {
-                return print(session, &skyline.to_table());
+        if !keep.is_empty() {
+            if query.choosing.sums_up() {
+                return Err(Error::usage(
+                    "--keep narrows the printed rows, so it cannot be used with --count or --hypervolume",
+                ));
             }
+            // The condition may test columns that the format does not print.
+            query = session.query.clone();
         }
-        let answer = session.table.skyline_table(&query)?;
+        let answer = session.keep(session.table.skyline_table(&query)?, keep)?;
+        if session.plots() {
+            let figure = match query.without_summary() {
+                None => session.subject(!keep.is_empty()).skyline(&answer)?,
+                Some(plain) => {
+                    session.leave_off_page("keep");
+                    session.subject(false).skyline(&session.table.skyline_table(&plain)?)?
+                }
+            };
+            session.draw_figure(figure)?;
+        }
         print(session, &answer)
-    }
-
-    fn draw(&self, session: &mut Session<'_>, query: &Query, skyline: &Skyline) -> Result<()> {
-        let (rows, total) = (skyline.rows(), skyline.report().rows_total);
-        let tier = |row: usize| {
-            skyline.layers().map_or(0, |layers| layers[row] - 1)
-                + skyline.dominators().map_or(0, |counts| counts[row])
-        };
-        let name = |tier: u32| match (tier, query.skyline.layers) {
-            (0, _) => "skyline".to_owned(),
-            (_, Some(_)) => format!("layer {}", tier + 1),
-            (_, None) => units::counted(tier, "dominator"),
-        };
-        let tiers: Vec<String> =
-            (0..=(0..rows.len()).map(tier).max().unwrap_or(0)).map(name).collect();
-        let title =
-            format!("The best {} of {}", units::grouped(rows.len()), units::counted(total, "row"));
-        let scene = session.table.scene(query, rows, total)?;
-        session.draw_front(&title, &scene, &tiers, query.skyline.by.is_empty(), |row| {
-            (tier(row), label(rows, row))
-        })
     }
 }
 

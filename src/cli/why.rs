@@ -28,11 +28,13 @@ impl Arguments {
         let why = session.table.why(&session.query(true)?, &self.rows)?;
         session.notify(&why.report);
         if session.plots() {
-            let scene = session.table.scene(&session.query, &why.rows, why.report.rows_total)?;
-            let is_asked = |row: usize| self.rows.contains(&why.rows.numbers()[row]);
-            let tiers = ["asked about".to_owned(), "dominators".to_owned()];
-            let describe = |row| ((!is_asked(row)).into(), label(&why.rows, row));
-            session.draw_front("Rows and their dominators", &scene, &tiers, false, describe)?;
+            let mut front = session.subject(true).rows(&why.rows, why.report.rows_total)?.front();
+            front.title = "Rows and their dominators".to_owned();
+            front.tiers = vec!["asked about".to_owned(), "dominators".to_owned()];
+            for (mark, number) in front.marks.iter_mut().zip(why.rows.numbers()) {
+                mark.tier = (!self.rows.contains(number)).into();
+            }
+            session.draw(&front.svg())?;
         }
         let dominators = |verdict: &Verdict| {
             let mut rows: Vec<u64> =

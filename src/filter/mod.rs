@@ -3,5 +3,5 @@
 mod parse;
 mod predicate;
 
-pub(crate) use parse::{Comparison, Condition, Cursor, parse};
+pub(crate) use parse::{Comparison, Condition, Cursor, parse, parse_as};
 pub(crate) use predicate::{Predicate, bare_number};

@@ -95,7 +95,12 @@ impl Condition {
 
 /// Parses the argument of `--where`.
 pub(crate) fn parse(text: &str, schema: &Schema) -> Result<Condition> {
-    let mut parser = Parser { cursor: Cursor::new("where", text), schema };
+    parse_as("where", text, schema)
+}
+
+/// Parses a condition that is the argument of `option`.
+pub(crate) fn parse_as(option: &'static str, text: &str, schema: &Schema) -> Result<Condition> {
+    let mut parser = Parser { cursor: Cursor::new(option, text), schema };
     let condition = parser.condition(false, 0)?;
     parser.cursor.end("\"and\", \"or\" or the end")?;
     Ok(condition)

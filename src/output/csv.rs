@@ -51,7 +51,7 @@ impl Dialect {
 }
 
 /// Whether a spreadsheet might evaluate the text. A leading apostrophe stops it.
-fn is_formula(text: &str) -> bool {
+pub(super) fn is_formula(text: &str) -> bool {
     let start = text.trim_start_matches(|c: char| c.is_whitespace() && !matches!(c, '\t' | '\r'));
     match start.as_bytes().first() {
         Some(b'=' | b'@' | b'\t' | b'\r') => true,

@@ -5,6 +5,7 @@ use super::parquet::Parquet;
 use super::{Destination, csv::Dialect, json::Objects, table::Table};
 use crate::message::{message, option};
 use crate::query::tabular::Repeats;
+use crate::query::tabular::with_distinct_names;
 use crate::runtime::{Context, pieces};
 use crate::{AnswerBatch, AnswerTable, Error, Field, Result, Value};
 use std::path::Path;
@@ -44,20 +45,6 @@ impl Format {
 
 fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
-}
-
-fn with_distinct_names(fields: &[Field]) -> Vec<Field> {
-    let mut taken = foldhash::HashSet::default();
-    let rename = |field: &Field| {
-        let mut name = field.name.clone();
-        let mut copy = 1;
-        while !taken.insert(name.clone()) {
-            copy += 1;
-            name = format!("{}_{copy}", field.name);
-        }
-        Field { name, ..field.clone() }
-    };
-    fields.iter().map(rename).collect()
 }
 
 /// Writes rows as they come, in bounded memory.

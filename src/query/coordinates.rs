@@ -1,6 +1,5 @@
 //! Criteria as plain numbers, for weighing rows and for drawing them.
 
-use super::{Query, Rows, Table};
 use crate::random::Random;
 use crate::scan::{Access, Criterion, Missing, Places, Spec};
 use crate::value::Column;
@@ -28,18 +27,26 @@ impl Coordinate {
         levels: Option<&[String]>,
         values: impl Iterator<Item = Value<'a>>,
     ) -> Self {
-        let places = levels.map(Places::new);
-        let number = |value: Value<'_>| match &places {
-            Some(places) => places.of(value).map(|place| place as f64),
-            None => value.as_f64(),
-        };
-        let values = values.map(|value| number(value).unwrap_or(f64::NAN)).collect();
-        Self {
+        let mut coordinate = Self {
             name: field.name.clone(),
             kind: field.kind,
             maximise,
             levels: levels.unwrap_or_default().to_vec(),
-            values,
+            values: Vec::new(),
+        };
+        coordinate.values = values.map(coordinate.numbering()).collect();
+        coordinate
+    }
+
+    /// Gives the number that stands for a value of this criterion.
+    pub(crate) fn numbering(&self) -> impl Fn(Value<'_>) -> f64 + use<> {
+        let places = (!self.levels.is_empty()).then(|| Places::new(&self.levels));
+        move |value| {
+            let number = match &places {
+                Some(places) => places.of(value).map(|place| place as f64),
+                None => value.as_f64(),
+            };
+            number.unwrap_or(f64::NAN)
         }
     }
 }
@@ -72,27 +79,4 @@ pub(super) fn sample(access: &Access<'_>, spec: &Spec, total: u64) -> Result<Vec
     let mut ids: Vec<u64> = ids.collect::<Result<_>>()?;
     ids.sort_unstable();
     Ok(access.points(&Spec { missing: Missing::Skip, ..spec.clone() }, &ids)?.1)
-}
-
-impl Table {
-    /// What a picture of an answer shows: the criteria of its rows, and of a sample of the table.
-    pub(crate) fn scene(
-        &self,
-        query: &Query,
-        rows: &Rows,
-        total: u64,
-    ) -> Result<[Vec<Coordinate>; 2]> {
-        let (context, spec) = (self.context(), query.spec(&self.data.schema())?);
-        let access = Access::new(&self.data, &context);
-        // Ids belong to the table that was scanned, which may have been a temporary store.
-        let ids = if matches!(*self.data, crate::scan::Data::Store(_)) {
-            &rows.ids
-        } else {
-            &rows.numbers
-        };
-        Ok([
-            coordinates(&access, &spec, ids)?,
-            coordinates(&access, &spec, &sample(&access, &spec, total)?)?,
-        ])
-    }
 }

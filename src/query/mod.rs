@@ -13,6 +13,7 @@ mod options;
 pub(crate) mod parts;
 mod published;
 mod resolve;
+mod scene;
 mod skyline;
 mod skyline_answer;
 mod store;
@@ -31,6 +32,7 @@ pub use listing::Sets;
 pub use options::Query;
 #[cfg(feature = "bindings")]
 pub(crate) use resolve::MAX_CRITERIA;
+pub(crate) use scene::Weighing;
 pub use skyline_answer::Skyline;
 pub use store::{ColumnInfo, Ingest, Store, StoreInfo};
 pub use subspace::{Signature, Subspace};

@@ -14,6 +14,7 @@ mod messages;
 mod mistakes;
 mod model;
 mod output;
+mod pictures;
 mod skyline;
 mod team_rules;
 mod teams;

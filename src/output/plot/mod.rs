@@ -1,8 +1,13 @@
-//! Pictures of answers, as self-contained SVG. The same input gives the same bytes.
+//! Pictures of answers, as self-contained SVG or as an interactive page. The same input gives the same bytes.
 
+mod assemble;
+mod cells;
 mod cube;
+mod figure;
 mod front;
 mod labels;
+mod lines;
+mod page;
 mod parallel;
 mod scale;
 mod scatter;
@@ -12,10 +17,15 @@ mod svg;
 mod tests;
 mod ticks;
 
+pub(crate) use assemble::Subject;
 pub(crate) use cube::cube;
-pub(crate) use front::{Front, Mark};
+pub use figure::Figure;
+use front::{Front, Mark};
+pub(crate) use page::MOST_ITEMS;
+pub use page::{Command, GivenOption, Language};
 
 use crate::ColumnType;
+use cells::Cells;
 
 /// A criterion to draw.
 #[derive(Clone, Debug)]

@@ -23,6 +23,7 @@ pub(super) fn strip(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
     let frame = Rect::new((2.0 * MARGIN, top), svg.width - 4.0 * MARGIN, 150.0);
     let panel = Panel { scene, frame, across: 0, up: None };
     panel.horizontal_axis(svg, true);
+    panel.sample(svg, MOST_DOTS);
     panel.dots(svg, MOST_DOTS);
     panel.labels(svg, &[], if scene.front.are_labels_asked_for { 30 } else { 8 });
     frame.bottom + FOOT
@@ -42,6 +43,7 @@ pub(super) fn matrix(svg: &mut Svg, scene: &Scene<'_>, top: f64) -> f64 {
         let panel = Panel { scene, frame, across, up: Some(row + 1) };
         panel.vertical_axis(svg, &scene.scales[row + 1], across == 0);
         panel.horizontal_axis(svg, row + 1 == side);
+        panel.sample(svg, MOST_DOTS / panels);
         let is_joined = scene.front.is_whole && side == 1;
         let staircases = if is_joined { panel.staircases(svg) } else { Vec::new() };
         panel.dots(svg, MOST_DOTS / panels);
@@ -136,14 +138,18 @@ impl Panel<'_> {
         (sign(self.across), -self.up.map_or(1.0, sign))
     }
 
-    fn dots(&self, svg: &mut Svg, most: usize) {
-        let Scene { front, series, .. } = self.scene;
-        let one_if = |condition: bool| f64::from(u8::from(condition));
-        let is_large = self.frame.width() > 500.0;
-        let sample = thinned(self.points(front.sample.iter().map(Vec::as_slice)), most);
-        let is_sparse = sample.len() < 400;
-        svg.dots(&sample, SAMPLE, 3.0 + one_if(is_large) + one_if(is_sparse));
+    fn is_large(&self) -> bool {
+        self.frame.width() > 500.0
+    }
 
+    fn sample(&self, svg: &mut Svg, most: usize) {
+        let sample = thinned(self.points(self.scene.front.sample.iter().map(Vec::as_slice)), most);
+        let is_sparse = sample.len() < 400;
+        svg.dots(&sample, SAMPLE, 3.0 + one_if(self.is_large()) + one_if(is_sparse));
+    }
+
+    fn dots(&self, svg: &mut Svg, most: usize) {
+        let series = &self.scene.series;
         let most = most / series.len().max(1);
         for series in series.iter().rev() {
             let points = thinned(self.series_points(series), most);
@@ -152,7 +158,7 @@ impl Panel<'_> {
                 101..=1000 => 4.5,
                 _ => 3.0,
             };
-            let diameter = usual + one_if(is_large) - one_if(series.tier > 0);
+            let diameter = usual + one_if(self.is_large()) - one_if(series.tier > 0);
             if diameter > 5.5 {
                 let halo = Ink { is_square: series.ink.is_square, ..Ink::new(WHITE) };
                 svg.dots(&points, halo, diameter + 2.0);
@@ -225,6 +231,10 @@ impl Panel<'_> {
             space.label(svg, tried, &[ahead, behind].concat(), most);
         }
     }
+}
+
+fn one_if(condition: bool) -> f64 {
+    f64::from(u8::from(condition))
 }
 
 /// One point per cell of the finest grid that leaves at most `most`. Unlike a sample, this keeps

@@ -8,6 +8,7 @@ use super::required::Required;
 use crate::combos::{Front, Watch};
 use crate::query::answer::Meter;
 use crate::query::coordinates::{self, Coordinate};
+use crate::query::scene::{Span, Weighing};
 use crate::query::{Count, Report, Rows, Sets, Table};
 use crate::random::Random;
 use crate::runtime::Context;
@@ -143,7 +144,7 @@ impl Combos {
     pub(crate) fn choice_of(&self, members: &[u32]) -> impl Iterator<Item = Value<'_>> + use<'_> {
         let mut members = members.to_vec();
         members.sort_unstable();
-        let added = self.chosen.get(&members).into_iter().flatten().copied();
+        let added = self.chosen.added.get(&members).into_iter().flatten().copied();
         added.chain(std::iter::repeat(Value::Missing))
     }
 
@@ -194,16 +195,32 @@ impl Combos {
         })
     }
 
-    /// What a picture shows: the criteria of the front, and of sets of rows drawn at random.
-    pub(crate) fn scene(&self) -> Result<[Vec<Coordinate>; 2]> {
+    /// How `--top` weighs each criterion: over the whole front, whatever was chosen from it.
+    pub(crate) fn weighings(&self) -> Vec<Weighing> {
+        let question = &self.setting.question;
+        let front = match question.choice {
+            Some(_) => self.pool.coordinates(question, &self.chosen.among),
+            None => self.pool.coordinates(question, &self.representatives()),
+        };
+        let weighing = |(place, criterion): (usize, &Coordinate)| Weighing {
+            weight: match &question.choice {
+                Some(Choice::Top(_, weights)) => weights[place],
+                _ => 1.0,
+            },
+            spans: vec![Span::over(&criterion.values, self.size)],
+        };
+        front.iter().enumerate().map(weighing).collect()
+    }
+
+    /// What a picture shows behind the front: the criteria of sets of rows drawn at random.
+    pub(crate) fn sample(&self) -> Result<Vec<Coordinate>> {
         let Setting { table, question, required, meter, .. } = &*self.setting;
         let access = Access::new(&table.data, &meter.context);
         let ids = coordinates::sample(&access, &question.spec, meter.scanned.total)?;
         let drawn = random_sets(ids.len(), self.size);
         let rows = Fetched::new(&access, question, ids)?;
         let sample = Pool::new(&access, question, rows, required, self.size..=self.size, &[])?;
-        let front = self.pool.coordinates(question, &self.representatives());
-        Ok([front, sample.coordinates(question, &drawn)])
+        Ok(sample.coordinates(question, &drawn))
     }
 }
 

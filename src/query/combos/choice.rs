@@ -22,8 +22,14 @@ pub(super) enum Choice {
     Top(usize, Vec<f64>),
 }
 
-/// The values that choosing adds to each combo that it keeps, by the combo's ascending members.
-pub(super) type Chosen = HashMap<Vec<u32>, Vec<Value<'static>>>;
+/// What choosing found.
+#[derive(Default)]
+pub(super) struct Chosen {
+    /// The values that it adds to each combo that it keeps, by the combo's ascending members.
+    pub added: HashMap<Vec<u32>, Vec<Value<'static>>>,
+    /// The members of each combo of the front that it chose from.
+    pub among: Vec<Vec<u32>>,
+}
 
 impl Choice {
     /// `None` if the whole front is wanted, or the best by a lone criterion, which the search finds.
@@ -92,7 +98,8 @@ impl Choice {
             }
         }
         front.solutions = kept.iter().map(|&(index, _)| front.solutions[index].clone()).collect();
-        Ok(kept.into_iter().map(|(index, added)| (sets[index].clone(), added)).collect())
+        let added = kept.into_iter().map(|(index, added)| (sets[index].clone(), added)).collect();
+        Ok(Chosen { added, among: sets })
     }
 }
 

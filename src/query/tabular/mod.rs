@@ -4,10 +4,12 @@
 //! together here. The writers and the bindings only convert the batches.
 
 mod batch;
+mod keep;
 mod sets;
 
 pub use batch::AnswerBatch;
 pub(crate) use batch::{Cells, Repeats, Values};
+pub(crate) use keep::{Counting, Order};
 pub(crate) use sets::WhichSets;
 
 use super::{Report, Rows};
@@ -53,6 +55,22 @@ impl Header {
     /// Appends a column that holds the number of a set or of another row.
     pub(super) fn add_number(&mut self, name: &str) {
         self.push(Field::new(name, ColumnType::Integer), Role::Number);
+    }
+
+    /// The place of `_row`.
+    pub(crate) fn row_column(&self) -> usize {
+        self.roles.iter().position(|&role| role == Role::Row).unwrap_or(0)
+    }
+
+    /// The place of a column that the answer adds after its rows.
+    pub(crate) fn added_column(&self, name: &str) -> Option<usize> {
+        let mut columns = self.fields.iter().zip(&self.roles);
+        columns.position(|(field, &role)| role == Role::Added && field.name == name)
+    }
+
+    /// The columns under the names that are printed.
+    pub(crate) fn distinct_fields(&self) -> Vec<Field> {
+        with_distinct_names(&self.fields)
     }
 
     /// Appends `_row` and the table's selected columns.
@@ -118,6 +136,13 @@ impl<'a> AnswerTable<'a> {
         (self.report)()
     }
 
+    /// The same answer, for something that takes one and must leave this one usable.
+    #[cfg(feature = "bindings")]
+    pub(crate) fn borrowed(&self) -> AnswerTable<'_> {
+        let list = |visit: &mut VisitBatch<'_>| self.list(visit);
+        AnswerTable::new(self.header.clone(), &self.context, || self.report(), list)
+    }
+
     /// As [`Self::for_each_batch`], for a visitor that may stop early.
     pub(crate) fn list(&self, visit: &mut VisitBatch<'_>) -> Flow {
         (self.list)(visit)
@@ -138,4 +163,18 @@ pub(super) fn row_cells<'a>(
     let columns = rows.columns.iter().map(Values::Column);
     let all = [Values::Numbers(rows.numbers())].into_iter().chain(columns);
     all.map(move |values| Cells { values, indices })
+}
+
+pub(crate) fn with_distinct_names(fields: &[Field]) -> Vec<Field> {
+    let mut taken = foldhash::HashSet::default();
+    let rename = |field: &Field| {
+        let mut name = field.name.clone();
+        let mut copy = 1;
+        while !taken.insert(name.clone()) {
+            copy += 1;
+            name = format!("{}_{copy}", field.name);
+        }
+        Field { name, ..field.clone() }
+    };
+    fields.iter().map(rename).collect()
 }
