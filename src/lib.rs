@@ -60,6 +60,7 @@ mod cli;
 mod combos;
 mod cube;
 mod error;
+mod expression;
 mod files;
 mod filter;
 #[cfg(any(test, fuzzing))]

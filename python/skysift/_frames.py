@@ -63,7 +63,7 @@ class Frame(Source):
     def plan(self, request: Request, k: int) -> tuple[list[int], _native.Query]:
         """The columns that a query reads, and the query with their own orders added."""
         usage = _native.Query(request.query).usage(self.names, request.command, k)
-        read, self.shown = usage
+        read, self.shown, computed = usage
         orders = dict(request.query.get("order", {}))
         ordered = {name.strip().lower() for name in orders}
         for column in read:
@@ -73,7 +73,7 @@ class Frame(Source):
             if name.strip().lower() not in ordered and (levels := self.levels(column)):
                 orders[name] = [spell(level) for level in levels]
         self.orders = orders
-        return read, _native.Query({**request.query, "order": orders, "select": []})
+        return read, _native.Query({**request.query, "order": orders, "select": computed})
 
     def answer(self, sheet: _native.Sheet) -> Any:
         names = sheet.names()

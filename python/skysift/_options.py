@@ -40,6 +40,7 @@ class Directions(Reading, total=False):
 
 
 class Criteria(Directions, total=False):
+    let: Mapping[str, str] | None
     order: Mapping[Any, Sequence[object]] | None
     where: str | Sequence[str] | None
     missing: Literal["skip", "worst", "error"]

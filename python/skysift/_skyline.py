@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _SENSES = {"min": "min", "max": "max", "diff": "by"}
-_ADD_COLUMNS = ("band", "layers", "pick", "top", "crowding", "mark")
+_ADD_COLUMNS = ("band", "layers", "pick", "top", "crowding", "mark", "let")
 
 
 @overload
@@ -37,6 +37,8 @@ def skyline(table: Any, **options: Unpack[SkylineOptions]) -> Any:
 
     Args:
         min, max: The columns where lower, or higher, is better: a label or a list of them.
+        let: Adds computed columns, as in `{"cost": "price + 12 * distance"}`. An expression can
+            also stand directly in `min`, `max`, `where`, `by` and `sort`.
         order: Ranks text, lowest first, as in `{"cut": ["Fair", "Good", "Ideal"]}`. Ordered
             categories need none.
         where: Uses only the rows that pass, as in `'stars >= 3 and city = "Paris"'`.

@@ -27,10 +27,10 @@ impl Query {
         bindings::implied_size(&self.options)
     }
 
-    /// The indices of the columns to read and of the columns to show.
-    fn usage(&self, names: Strings, command: &str, k: usize) -> PyResult<[Vec<usize>; 2]> {
+    /// The indices of the columns to read and of those to show, and the computed columns to show.
+    fn usage(&self, names: Strings, command: &str, k: usize) -> PyResult<(Vec<usize>, Vec<usize>, Vec<String>)> {
         let usage = bindings::usage(&self.options, names, purpose(command, k)).or_raise()?;
-        Ok([usage.read, usage.selected])
+        Ok((usage.read, usage.selected, usage.computed))
     }
 }
 

@@ -91,6 +91,7 @@ class TestOneProcess:
             {"band": 3, "distinct": True, "missing": "worst"},
             {"layers": 2, "by": "kind", "where": "d < 7", "select": "id"},
             {"where": "a > 99"},
+            {"let": {"e": "d / (a + 1)"}, "where": "e > b.c", "sort": "abs(e - 2)", "band": 2},
             {"top": 3, "weights": {"d": 40}, "epsilon": {"a": 2}, "by": "kind", "sort": "id desc"},
             {"mark": True, "band": 2, "by": "kind", "where": "d < 7"},
         ],

@@ -11,6 +11,7 @@ from races import (
     cliffs,
     combos,
     cube,
+    expressions,
     files,
     scaling,
     store,
@@ -87,6 +88,7 @@ RACES = {
     "epsilon": Race(choosing.epsilon),
     "hypervolume": Race(choosing.hypervolume),
     "mark": Race(choosing.mark, disk=16 * 10**9),
+    "expressions": Race(expressions.on_parquet),
     "few-criteria": Race(cliffs.few_criteria),
     "odd-values": Race(cliffs.odd_values),
     "true-memory": Race(cliffs.true_memory),
@@ -109,6 +111,7 @@ RACES = {
         )
         for name, question in store_queries.UNIFORM.items()
     },
+    "uniform-expressions": on_the_store_and_table(expressions.on_a_store),
     "uniform-reads": on_the_store(store_queries.default_query),
     "uniform-why": on_the_store(store_queries.why),
     "store": on_the_store(store.against_pareto_front),

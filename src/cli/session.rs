@@ -89,7 +89,7 @@ impl<'a> Session<'a> {
         if prints_columns && self.format != Format::Ids || self.plots() {
             return Ok(self.query.clone());
         }
-        self.query.selection(&self.table.schema())?;
+        self.query.selection(&self.table.schema_for(&self.query)?)?;
         Ok(self.query.clone().numbers_only())
     }
 
@@ -123,7 +123,7 @@ impl<'a> Session<'a> {
     pub(super) fn sheet(&mut self, fields: impl IntoIterator<Item = Field>) -> Result<Sheet<'_>> {
         let fields = Vec::from_iter(fields);
         let (format, raw) = (self.format, self.flags.raw);
-        let schema = self.table.schema();
+        let schema = self.table.schema_for(&self.query)?;
         let criteria =
             self.query.spec(&schema).map(|spec| spec.criterion_columns()).unwrap_or_default();
         // A narrow terminal first gives up the table's own columns that are no criterion.

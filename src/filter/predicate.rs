@@ -6,6 +6,7 @@ use crate::value::decimal::{Decimal, Floor};
 use crate::value::{Column, ColumnType, Extent, Field, Value, key};
 use crate::{Error, Result};
 use foldhash::HashSet;
+use std::borrow::Borrow;
 
 /// A test of a row. A slot is a place among the columns that were read.
 #[derive(Debug)]
@@ -73,13 +74,13 @@ impl Predicate {
         })
     }
 
-    pub(crate) fn matches(&self, columns: &[Column], row: usize) -> bool {
-        let text =
-            |&slot: &usize| (!columns[slot].is_missing(row)).then(|| columns[slot].text(row));
+    pub(crate) fn matches(&self, columns: &[impl Borrow<Column>], row: usize) -> bool {
+        let column = |&slot: &usize| -> &Column { columns[slot].borrow() };
+        let text = |slot: &usize| (!column(slot).is_missing(row)).then(|| column(slot).text(row));
         match self {
             Self::All(parts) => parts.iter().all(|part| part.matches(columns, row)),
             Self::Any(parts) => parts.iter().any(|part| part.matches(columns, row)),
-            Self::Keys { slot, extents } => columns[*slot]
+            Self::Keys { slot, extents } => column(slot)
                 .key(row)
                 .is_some_and(|key| overlaps(extents, Extent { low: key, high: key })),
             Self::Text { slot, comparison, text: other } => {
@@ -88,7 +89,7 @@ impl Predicate {
             Self::TextIn { slot, texts, wanted } => {
                 text(slot).is_some_and(|text| texts.contains(text) == *wanted)
             }
-            Self::Missing { slot, wanted } => columns[*slot].is_missing(row) == *wanted,
+            Self::Missing { slot, wanted } => column(slot).is_missing(row) == *wanted,
         }
     }
 
@@ -185,6 +186,17 @@ pub(crate) fn bare_number(text: &str) -> &str {
     text.trim().trim_start_matches(['$', '€', '£', '¥']).trim_end_matches('%')
 }
 
+/// Whether a column can be compared with a written value.
+pub(crate) fn is_value_of(field: &Field, text: &str) -> bool {
+    locate(field, text).is_ok()
+}
+
+/// The key of a written value, if a type holds it exactly.
+pub(crate) fn key_of(kind: ColumnType, text: &str) -> Option<u64> {
+    let place = locate(&Field::new("", kind), text).ok().filter(|place| place.exact)?;
+    place.value.try_into().ok()
+}
+
 /// Where a written value falls among the keys of a column.
 fn locate(field: &Field, text: &str) -> Result<Floor> {
     use ColumnType::{
@@ -268,7 +280,7 @@ fn nanoseconds(text: &str) -> Option<i128> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::filter::parse;
+    use crate::expression;
     use crate::value::Schema;
 
     fn matching(condition: &str) -> Result<Vec<usize>> {
@@ -291,7 +303,8 @@ mod tests {
         let levels = ["Fair", "Good", "it's"].map(String::from);
         let binder =
             |column: usize| (column, &schema.fields[column], (column == 3).then_some(&levels[..]));
-        let predicate = Predicate::bind(&parse(condition, &schema)?, &binder)?;
+        let predicate =
+            Predicate::bind(&expression::condition("where", condition, &schema)?, &binder)?;
         Ok((0..4).filter(|&row| predicate.matches(&columns, row)).collect())
     }
 

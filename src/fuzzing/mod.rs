@@ -5,4 +5,4 @@ mod store;
 mod text;
 
 pub use store::store;
-pub use text::{conditions, values};
+pub use text::{conditions, expressions, values};

@@ -1,7 +1,7 @@
 //! Fuzzing the parsers of what people type and of what cells hold.
 
 use crate::parse::{self, DateOrder, Mark};
-use crate::{Query, Resources, Table, Value};
+use crate::{Ingest, Missing, Query, Resources, Store, Table, Value};
 use std::sync::LazyLock;
 
 const TABLE: &str = "\
@@ -11,15 +11,50 @@ a,b,big,day,at,clock,flag,city,\"size, m2\",none
 3,,7,,,,,,,
 ";
 
+/// The same small table as a file and as a store.
+struct Tables {
+    file: Table,
+    store: Table,
+    _directory: tempfile::TempDir,
+}
+
+static SMALL: LazyLock<Tables> = LazyLock::new(|| {
+    let directory = tempfile::tempdir().expect("a temporary directory");
+    let path = directory.path().join("table.csv");
+    std::fs::write(&path, TABLE).expect("a file");
+    let resources = Resources::new().threads(1);
+    let file = Table::open(&path).expect("a table").with_resources(&resources);
+    let store = Store::at(directory.path().join("store"));
+    store.ingest(&file, &Ingest::new()).expect("a store");
+    let store = store.table().expect("a table").with_resources(&resources);
+    Tables { file, store, _directory: directory }
+});
+
+/// Runs the text as an expression in each place that takes one. A store, which goes by the
+/// expression's bounds, must answer as the file does.
+pub fn expressions(text: &str) {
+    let named = Query::new().compute("e", text).max(["b"]).missing(Missing::Worst);
+    let queries = [
+        named.clone().min(["e"]),
+        named.filter("e is not missing").band(9),
+        Query::new().max([text]).min(["a"]).sort([text]),
+        Query::new().min(["a"]).band(9).filter(format!("{text} > a")),
+    ];
+    for query in queries {
+        let [in_file, in_store] = [&SMALL.file, &SMALL.store].map(|table| {
+            let skyline = table.skyline(&query).ok()?;
+            let rows = skyline.rows();
+            let last = |row| rows.value(row, rows.fields().len() - 1).as_f64();
+            Some((rows.numbers().to_vec(), Vec::from_iter((0..rows.len()).map(last))))
+        });
+        assert_eq!(in_file, in_store, "{query:?}");
+    }
+    _ = SMALL.file.combos(&Query::new().max([format!("sum({text})")]), 2);
+}
+
 /// Runs the text as a `--where` and as a `--having`. A filter can only take rows away.
 pub fn conditions(text: &str) {
-    static SMALL: LazyLock<(Table, tempfile::NamedTempFile)> = LazyLock::new(|| {
-        let file = tempfile::NamedTempFile::with_suffix(".csv").expect("a temporary file");
-        std::fs::write(&file, TABLE).expect("a table");
-        let table = Table::open(&file).expect("a table");
-        (table.with_resources(&Resources::new().threads(1)), file)
-    });
-    let table = &SMALL.0;
+    let table = &SMALL.file;
     let query = Query::new().min(["a"]).numbers_only();
     let kept = |text: String| {
         let skyline = table.skyline(&query.clone().band(9).filter(text)).ok()?;
@@ -62,9 +97,11 @@ mod tests {
 
     #[test]
     fn the_seeds_show_no_bug() {
-        for (target, run) in
-            [("conditions", super::conditions as fn(&str)), ("values", super::values)]
-        {
+        for (target, run) in [
+            ("conditions", super::conditions as fn(&str)),
+            ("expressions", super::expressions),
+            ("values", super::values),
+        ] {
             for seed in fs::read_dir(format!("fuzz/seeds/{target}")).unwrap() {
                 run(&fs::read_to_string(seed.unwrap().path()).unwrap());
             }

@@ -95,17 +95,18 @@ impl Table {
     /// ```
     pub fn groups(&self, query: &Query, k: usize) -> Result<Groups> {
         query.check_options(Command::Groups)?;
+        let table = self.computed(query)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
         let band = checked_size(k)?;
-        let schema = self.data.schema();
-        let context = self.context();
+        let schema = table.data.schema();
+        let context = table.context();
         let spec = query.spec(&schema)?;
         let selection = query.selection(&schema)?;
         let route = match algorithm {
             Algorithm::Gpr(_) => Route::Presorted,
             _ => Route::Shortest,
         };
-        let access = Access::new(&self.data, &context).by_route(route);
+        let access = Access::new(&table.data, &context).by_route(route);
         let mut meter = Meter::start(name, &context);
         let (ids, search) = if let Algorithm::Published(method) = algorithm {
             let (run, scanned) =
@@ -130,7 +131,7 @@ impl Table {
         }
         let rows = Rows::fetch(&access, ids, &selection)?;
         Ok(Groups(Arc::new(Inner {
-            table: self.clone(),
+            table,
             spec,
             size: k,
             rows,

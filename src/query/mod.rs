@@ -3,6 +3,7 @@
 mod answer;
 mod choosing;
 mod combos;
+mod computed;
 mod coordinates;
 mod cube;
 mod front;

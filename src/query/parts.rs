@@ -37,6 +37,8 @@ pub struct Usage {
     pub read: Vec<usize>,
     /// Those that the answer shows.
     pub selected: Vec<usize>,
+    /// The names of the computed columns that it shows as well.
+    pub computed: Vec<String>,
 }
 
 /// What phase 1 leaves of one part of a table.
@@ -76,18 +78,22 @@ fn candidates(access: &Access<'_>, query: &Query, purpose: Purpose) -> Result<(V
 /// Which of the columns with these names a query uses, so that no others need converting.
 pub fn usage(query: &Query, names: Vec<String>, purpose: Purpose) -> Result<Usage> {
     let fields = names.into_iter().map(|name| Field::new(name, ColumnType::Empty));
-    let schema = Schema { fields: fields.collect() };
-    let spec = spec(query, &schema, purpose)?;
-    let selected = query.selection(&schema)?;
-    let mut read = spec.columns();
-    read.extend(super::choosing::sort_columns(query, &schema)?);
-    read.sort_unstable();
-    read.dedup();
-    Ok(Usage { read, selected })
+    let stored = Schema { fields: fields.collect() };
+    let scope = query.scope(&stored)?;
+    let schema = scope.schema();
+    let mut used = spec(query, schema, purpose)?.columns();
+    used.extend(super::choosing::sort_columns(query, schema)?);
+    // Every expression is checked when the query runs, whether or not the answer needs it.
+    used.extend(stored.fields.len()..schema.fields.len());
+    let (selected, computed): (Vec<usize>, Vec<usize>) =
+        query.selection(schema)?.into_iter().partition(|&column| column < stored.fields.len());
+    let computed = computed.iter().map(|&column| schema.fields[column].name.clone()).collect();
+    Ok(Usage { read: schema.stored_inputs(&used), selected, computed })
 }
 
 /// The rows that one part of a table must keep. It refuses a query that candidates cannot answer.
 pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
+    let part = part.computed(query)?;
     let context = part.context();
     let access = Access::new(&part.data, &context);
     if access.is_store() {

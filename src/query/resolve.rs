@@ -1,7 +1,7 @@
 //! Checking a query's options against a table's columns.
 
 use super::Query;
-use crate::filter;
+use crate::expression;
 use crate::message::{Message, message, option};
 use crate::scan::{Criterion, Spec};
 use crate::value::{Schema, listed, nearest};
@@ -62,11 +62,15 @@ impl Query {
             )));
         }
         for text in &self.common.filters {
-            spec.filters.push(filter::parse(text, schema)?);
+            spec.filters.push(expression::condition("where", text, schema)?);
         }
         spec.conditions.extend_from_slice(&spec.filters);
         spec.missing = self.common.missing.unwrap_or_default();
-        let sorted = super::choosing::sort_columns(self, schema)?;
+        let mut used = spec.columns();
+        used.extend(super::choosing::sort_columns(self, schema)?);
+        for computed in schema.fields.iter().filter_map(|field| field.computed.as_ref()) {
+            used.extend(&computed.inputs);
+        }
         for (name, levels) in &self.common.orders {
             let column = schema.find(name)?;
             let levels: Vec<String> = levels.iter().map(|level| level.trim().to_owned()).collect();
@@ -75,7 +79,7 @@ impl Query {
                 Some(level) => message!["lists {level:?} twice"],
                 None if levels.is_empty() => "lists no value".into(),
                 None if spec.levels(column).is_some() => "is given twice".into(),
-                None if !spec.columns().contains(&column) && !sorted.contains(&column) => {
+                None if !used.contains(&column) => {
                     message![
                         "has no effect; name the column in ",
                         option("min"),
@@ -98,7 +102,8 @@ impl Query {
     /// The columns of the answer.
     pub(crate) fn selection(&self, schema: &Schema) -> Result<Vec<usize>> {
         let Some(select) = self.output.selected() else {
-            return Ok((0..schema.fields.len()).collect());
+            let is_shown = |&column: &usize| !schema.fields[column].is_inline();
+            return Ok((0..schema.fields.len()).filter(is_shown).collect());
         };
         // Every answer has `_row`, so asking for it is no mistake.
         let names = select.iter().flat_map(|list| schema.split(list, |name| name));

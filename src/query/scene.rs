@@ -108,7 +108,7 @@ impl Table {
 
     /// The orders that a query gives to columns, under those columns' own names.
     pub(crate) fn orders(&self, query: &Query) -> Result<Vec<Order>> {
-        let schema = self.schema();
+        let schema = self.schema_for(query)?;
         let order = |(name, levels): &(String, Vec<String>)| {
             let column = schema.fields[schema.find(name)?].name.clone();
             Ok(Order { column, levels: levels.clone() })

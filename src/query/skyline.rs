@@ -35,17 +35,18 @@ impl Table {
     /// The rows of a skyline query, without their columns.
     pub(super) fn front(&self, query: &Query) -> Result<Front> {
         query.check_options(Command::Skyline)?;
+        let table = self.computed(query)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
-        let schema = self.data.schema();
-        let context = self.context();
+        let schema = table.data.schema();
+        let context = table.context();
         let wanted = wanted(query)?;
         let spec = spec(query, &schema)?;
         let selection = query.selection(&schema)?;
         let choice = Choice::new(query, &schema, &spec)?;
         let mut meter = Meter::start(name, &context);
-        let data = match (algorithm, &*self.data) {
-            (Algorithm::Presorted, Data::Stream(_)) => Arc::new(self.presort(&spec, &context)?),
-            _ => self.data.clone(),
+        let data = match (algorithm, &*table.data) {
+            (Algorithm::Presorted, Data::Stream(_)) => Arc::new(table.presort(&spec, &context)?),
+            _ => table.data.clone(),
         };
         let route = match algorithm {
             Algorithm::Presorted => Route::Presorted,
@@ -99,7 +100,7 @@ impl Table {
             &Ingest::new().min(named(false)).max(named(true)),
             context,
         )?;
-        Snapshot::open(store.path(), &context.files).map(Data::Store)
+        Ok(Data::Store(Snapshot::open(store.path(), &context.files)?.into()))
     }
 }
 

@@ -126,7 +126,7 @@ impl Store {
     /// The store as it is now, to put queries to.
     pub fn table(&self) -> Result<Table> {
         let opening = Context::new(&self.resources);
-        let data = Data::Store(Snapshot::open(&self.path, &opening.files)?).into();
+        let data = Data::Store(Snapshot::open(&self.path, &opening.files)?.into()).into();
         Ok(Table { data, resources: self.resources.clone(), opening })
     }
 

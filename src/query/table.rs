@@ -44,8 +44,8 @@ impl Table {
     ) -> Result<Self> {
         let (paths, opening) = (owned(paths), Context::new(resources));
         let data = match &paths[..] {
-            [store] if store.is_dir() => Data::Store(Snapshot::open(store, &opening.files)?),
-            files => Data::Stream(open_files(files, options, &opening)?),
+            [store] if store.is_dir() => Data::Store(Snapshot::open(store, &opening.files)?.into()),
+            files => Data::Stream(open_files(files, options, &opening)?.into()),
         };
         if matches!(data, Data::Store(_)) && *options != ReadOptions::new() {
             opening.notice("options for reading files have no effect on a store");
@@ -131,7 +131,7 @@ impl Table {
     }
 
     pub(crate) fn from_source(source: Box<dyn Source>, opening: Context) -> Self {
-        Self { data: Arc::new(Data::Stream(source)), resources: Resources::new(), opening }
+        Self { data: Arc::new(Data::Stream(source.into())), resources: Resources::new(), opening }
     }
 
     /// The same table, with other limits for its queries.

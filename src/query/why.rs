@@ -84,8 +84,9 @@ impl Table {
     /// ```
     pub fn why(&self, query: &Query, rows: &[u64]) -> Result<Explanation> {
         query.check_options(Command::Why)?;
-        let schema = self.data.schema();
-        let context = self.context();
+        let table = self.computed(query)?;
+        let schema = table.data.schema();
+        let context = table.context();
         let spec = query.spec(&schema)?;
         let selection = query.selection(&schema)?;
         if spec.criteria.len() > MAX_CUBE_CRITERIA {
@@ -94,7 +95,7 @@ impl Table {
             )));
         }
         let (name, ()) = query.choose((), &[])?;
-        let access = Access::new(&self.data, &context);
+        let access = Access::new(&table.data, &context);
         let mut meter = Meter::start(name, &context);
         let (candidates, scanned) = Candidates::find(&access, query)?;
         let ids = ids_of(&access, rows, scanned.total)?;

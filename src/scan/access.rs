@@ -1,26 +1,26 @@
 //! One query's way into a table, whether that is files or a store.
 
 use super::plan::Plan;
-use super::{Missing, Route, Sink, Spec, stored, streaming};
+use super::{Missing, Route, Sink, Spec, StoreView, stored, streaming};
 use crate::input::{Pass, Request, Source};
 use crate::kernel::{Classes, Collector, Points, Rule};
 use crate::message::{Message, NoticeKind, by_front_end, file, message, option};
 use crate::runtime::{Context, into_inner, lock};
-use crate::store::{Positions, Reader, Snapshot};
+use crate::store::{Positions, Reader};
 use crate::value::{Batch, Column, Extent, Schema};
 use crate::{Error, Result, units};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 pub(crate) enum Data {
-    Stream(Box<dyn Source>),
-    Store(Snapshot),
+    Stream(Arc<dyn Source>),
+    Store(StoreView),
 }
 
 impl Data {
     pub(crate) fn schema(&self) -> Schema {
         match self {
             Self::Stream(source) => source.schema(),
-            Self::Store(snapshot) => snapshot.manifest.schema(),
+            Self::Store(view) => view.schema(),
         }
     }
 }
@@ -49,7 +49,7 @@ enum Way<'a> {
     /// A row's id is its number.
     Stream(&'a dyn Source),
     /// A row's id is `(row_number << 32) | position`.
-    Store(Reader<'a>),
+    Store(&'a StoreView, Reader<'a>),
 }
 
 pub(crate) struct Access<'a> {
@@ -63,7 +63,7 @@ impl<'a> Access<'a> {
     pub(crate) fn new(data: &'a Data, context: &'a Context) -> Self {
         let way = match data {
             Data::Stream(source) => Way::Stream(&**source),
-            Data::Store(snapshot) => Way::Store(Reader::new(snapshot, &context.files)),
+            Data::Store(view) => Way::Store(view, Reader::new(&view.snapshot, &context.files)),
         };
         Self { data, way, route: Route::Shortest, context }
     }
@@ -74,19 +74,19 @@ impl<'a> Access<'a> {
     }
 
     pub(crate) fn is_store(&self) -> bool {
-        matches!(self.way, Way::Store(_))
+        matches!(self.way, Way::Store(..))
     }
 
     /// Whether this is a store whose codes tell apart the parts that some columns make.
     pub(crate) fn has_few_parts(&self, columns: &[usize]) -> Result<bool> {
-        let Way::Store(reader) = &self.way else { return Ok(false) };
-        reader.segments.first().map_or(Ok(false), |base| stored::has_few_parts(base, columns))
+        let Way::Store(view, reader) = &self.way else { return Ok(false) };
+        view.segments(reader).next().map_or(Ok(false), |base| stored::has_few_parts(base, columns))
     }
 
     /// Whether a column may have missing values. Only a store knows that it has none.
     pub(crate) fn may_lack(&self, column: usize) -> bool {
-        let Way::Store(reader) = &self.way else { return true };
-        reader.manifest.missing(column) > 0
+        let Way::Store(view, reader) = &self.way else { return true };
+        view.segments(reader).any(|segment| segment.may_have_gaps(column))
     }
 
     pub(crate) fn row_numbers(&self, rows: u64) -> RowNumbers {
@@ -95,8 +95,8 @@ impl<'a> Access<'a> {
 
     /// The rows of a store that pass a spec's conditions. Files give 0.
     pub(super) fn count_in_store(&self, spec: &Spec) -> Result<u64> {
-        let Way::Store(reader) = &self.way else { return Ok(0) };
-        stored::count_matching(reader, &Plan::new(spec, self.schema())?, self.context)
+        let Way::Store(view, reader) = &self.way else { return Ok(0) };
+        stored::count_matching(view, reader, &Plan::new(spec, self.schema())?, self.context)
     }
 
     /// The columns as they are known now. A scan may widen a file's types.
@@ -119,8 +119,8 @@ impl<'a> Access<'a> {
             let sink = start(plan.dimensions())?;
             let scanned = match &self.way {
                 Way::Stream(source) => streaming::scan(*source, &plan, &sink, self.context),
-                Way::Store(reader) => {
-                    stored::scan(reader, &plan, &sink, self.route, self.context).map(Some)
+                Way::Store(view, reader) => {
+                    stored::scan(view, reader, &plan, &sink, self.route, self.context).map(Some)
                 }
             };
             match (scanned, plan.take_flaw()) {
@@ -172,13 +172,13 @@ impl<'a> Access<'a> {
     pub(crate) fn number(&self, id: u64) -> u64 {
         match self.way {
             Way::Stream(_) => id,
-            Way::Store(_) => id >> 32,
+            Way::Store(..) => id >> 32,
         }
     }
 
     /// The id of the row with a number that the table has.
     pub(crate) fn id(&self, number: u64) -> Result<u64> {
-        let Way::Store(reader) = &self.way else { return Ok(number) };
+        let Way::Store(_, reader) = &self.way else { return Ok(number) };
         let position = reader.position(number)?;
         let missing =
             || Error::damaged(&reader.snapshot.path, format_args!("row {number} is not in it"));
@@ -192,7 +192,7 @@ impl<'a> Access<'a> {
 
     /// Hands `visit` the ids of all of a store's rows, some at a time. Files give none.
     pub(crate) fn ids_in_store(&self, mut visit: impl FnMut(Vec<u64>) -> Result<()>) -> Result<()> {
-        let Way::Store(reader) = &self.way else { return Ok(()) };
+        let Way::Store(_, reader) = &self.way else { return Ok(()) };
         for segment in &reader.segments {
             for rows in segment.pieces(1 << 16) {
                 self.context.check()?;
@@ -204,7 +204,7 @@ impl<'a> Access<'a> {
 
     /// The id of the row at a place in the table's own order, from zero.
     pub(crate) fn id_at(&self, position: u64) -> Result<u64> {
-        let Way::Store(reader) = &self.way else { return Ok(position + 1) };
+        let Way::Store(_, reader) = &self.way else { return Ok(position + 1) };
         let segment = reader.segment_at(position as usize);
         Ok(segment.ids(&[(position as usize - segment.start) as u32])?[0])
     }
@@ -213,7 +213,7 @@ impl<'a> Access<'a> {
         let number = self.number(id);
         let place = match &self.way {
             Way::Stream(source) => source.locate(id, self.context),
-            Way::Store(reader) => message![file(&reader.snapshot.path), ", row {number}"],
+            Way::Store(_, reader) => message![file(&reader.snapshot.path), ", row {number}"],
         };
         place.in_row(number)
     }
@@ -260,9 +260,9 @@ impl<'a> Access<'a> {
                     columns.iter().map(|c| fetched[slot(c)].clone()).collect()
                 })
             }
-            Way::Store(reader) => {
+            Way::Store(view, reader) => {
                 let positions = Positions::new(ids.iter().map(|&id| id as u32));
-                self.context.map_each(columns, |&column| reader.take(column, &positions))
+                self.context.map_each(columns, |&column| view.take(reader, column, &positions))
             }
         }
     }
@@ -284,20 +284,15 @@ impl<'a> Access<'a> {
     pub(crate) fn extents(&self, columns: &[usize]) -> Result<Vec<Option<Extent>>> {
         let source = match &self.way {
             Way::Stream(source) => source,
-            Way::Store(reader) => {
-                return Ok(columns
-                    .iter()
-                    .map(|&column| reader.manifest.extent(column, true))
-                    .collect());
+            Way::Store(view, reader) => {
+                let extent = |&column: &usize| view.finite_extent(reader, column, self.context);
+                return columns.iter().map(extent).collect();
             }
         };
         loop {
             let extents = Mutex::new(vec![None; columns.len()]);
             let visit = |batch: &Batch| {
-                let finite = |values: &Column| {
-                    Extent::of(values.present_keys().filter(|&key| values.kind().is_finite(key)))
-                };
-                let own: Vec<_> = batch.columns.iter().map(finite).collect();
+                let own: Vec<_> = batch.columns.iter().map(Column::finite_extent).collect();
                 lock(&extents)
                     .iter_mut()
                     .zip(own)

@@ -26,4 +26,4 @@ pub(crate) use parts::{PART_WORDS, part_numbers};
 pub(crate) use sinks::{IdOf, Offered, Sink, Within};
 pub use spec::Missing;
 pub(crate) use spec::{Criterion, Partition, Spec};
-pub(crate) use stored::Route;
+pub(crate) use stored::{Route, StoreView};

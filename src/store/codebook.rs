@@ -103,6 +103,21 @@ impl Codebook {
         Some(Self { stored, known, count, stored_kind, table_kind, has_subcodes })
     }
 
+    /// Codes that are not stored, but worked out. They have no subcodes.
+    pub(crate) fn of_meanings(mut known: Vec<Known>) -> Self {
+        let count = known.len();
+        known.resize(CODES, Known::Nothing);
+        let kind = ColumnType::Empty;
+        Self {
+            stored: Vec::new(),
+            known,
+            count,
+            stored_kind: kind,
+            table_kind: kind,
+            has_subcodes: false,
+        }
+    }
+
     /// The codes that rows can have. They are the bytes from zero up.
     pub(crate) fn count(&self) -> usize {
         self.count

@@ -10,6 +10,8 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    pub(crate) const ALL: Self = Self { low: 0, high: u64::MAX };
+
     /// The least extent that covers all the keys, if there are any.
     pub(crate) fn of(keys: impl IntoIterator<Item = u64>) -> Option<Self> {
         let (low, high) =
@@ -19,6 +21,17 @@ impl Extent {
 
     pub(crate) fn union(a: Option<Self>, b: Option<Self>) -> Option<Self> {
         Self::of([a, b].into_iter().flatten().flat_map(|extent| [extent.low, extent.high]))
+    }
+
+    /// Whether its keys lie in some ascending, disjoint extents, if they all lie in one or none does.
+    #[inline]
+    pub(crate) fn lies_in(self, extents: &[Self]) -> Option<bool> {
+        let first = extents.partition_point(|extent| extent.high < self.low);
+        match extents.get(first) {
+            Some(extent) if extent.low <= self.low && self.high <= extent.high => Some(true),
+            Some(extent) if extent.low <= self.high => None,
+            _ => Some(false),
+        }
     }
 }
 
@@ -107,6 +120,11 @@ impl Column {
     /// The keys of the rows that are not missing.
     pub(crate) fn present_keys(&self) -> impl Iterator<Item = u64> {
         (0..self.len()).filter_map(|row| self.key(row))
+    }
+
+    /// The extent of its keys, leaving out infinities.
+    pub(crate) fn finite_extent(&self) -> Option<Extent> {
+        Extent::of(self.present_keys().filter(|&key| self.kind.is_finite(key)))
     }
 
     /// The row's text in a text column; empty if it is missing.

@@ -3,6 +3,7 @@
 use super::ColumnType;
 use crate::message::{Message, message};
 use crate::{Error, Result};
+use std::collections::BTreeSet;
 
 /// The most columns a table may have. It is the width of a spreadsheet.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
@@ -15,11 +16,26 @@ pub struct Field {
     /// For a text column, what keeps it from being orderable: the place, the value and, where an
     /// option would settle it, that option.
     pub(crate) why_text: Option<Message>,
+    /// Set if a query computes it from other columns.
+    pub(crate) computed: Option<Computed>,
+}
+
+/// How a computed column relates to the others.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Computed {
+    /// Whether it is an expression without a name of its own, which is shown only if it is selected.
+    pub is_inline: bool,
+    /// The columns that its expression names. They all come before it.
+    pub inputs: Vec<usize>,
 }
 
 impl Field {
     pub(crate) fn new(name: impl Into<String>, kind: ColumnType) -> Self {
-        Self { name: name.into(), kind, why_text: None }
+        Self { name: name.into(), kind, why_text: None, computed: None }
+    }
+
+    pub(crate) fn is_inline(&self) -> bool {
+        self.computed.as_ref().is_some_and(|computed| computed.is_inline)
     }
 
     /// Refuses a text column, saying why it is one. `purpose` completes "it cannot ...".
@@ -65,14 +81,42 @@ impl Schema {
 
     /// As [`Self::position`], with an error that suggests what was meant.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
-        self.position(name).ok_or_else(|| {
-            let names = || self.fields.iter().map(Field::name);
-            let hint = match nearest(name, names()) {
-                Some(nearest) => format!("did you mean {nearest:?}?"),
-                None => format!("the columns are {}", listed(names())),
-            };
-            Error::usage(message!["there is no column {name:?}; {hint}"].in_column(name))
-        })
+        self.position(name).ok_or_else(|| Error::usage(self.no_such_column(name)))
+    }
+
+    pub(crate) fn no_such_column(&self, name: &str) -> Message {
+        let names =
+            Vec::from_iter(self.fields.iter().filter(|field| !field.is_inline()).map(Field::name));
+        let hint = match nearest(name, names.iter().copied()) {
+            Some(nearest) => format!("did you mean {nearest:?}?"),
+            None => format!("the columns are {}", listed(names.into_iter())),
+        };
+        message!["there is no column {name:?}; {hint}"].in_column(name)
+    }
+
+    /// Some columns and all that they are computed from, ascending. Constants get the first column,
+    /// as something must be read to count the rows.
+    pub(crate) fn with_inputs(&self, columns: &[usize]) -> Vec<usize> {
+        let mut all = BTreeSet::new();
+        let mut unvisited = columns.to_vec();
+        while let Some(column) = unvisited.pop() {
+            if all.insert(column)
+                && let Some(computed) = &self.fields[column].computed
+            {
+                unvisited.extend(&computed.inputs);
+            }
+        }
+        if all.first().is_some_and(|&first| self.fields[first].computed.is_some()) {
+            all.insert(0);
+        }
+        all.into_iter().collect()
+    }
+
+    /// The table's own columns that it takes to have some columns, ascending.
+    pub(crate) fn stored_inputs(&self, columns: &[usize]) -> Vec<usize> {
+        let mut inputs = self.with_inputs(columns);
+        inputs.retain(|&column| self.fields[column].computed.is_none());
+        inputs
     }
 
     /// The columns named by arguments that each hold one name or several, separated by commas.

@@ -8,6 +8,7 @@ mod command;
 mod cube;
 mod documentation;
 mod edge_cases;
+mod expressions;
 mod groups;
 mod library;
 mod messages;

@@ -100,7 +100,7 @@ impl Subject<'_> {
             let column = figure.added_column(&sample[index].name).unwrap_or(0);
             figure.criteria.push(criterion(&sample[index], column, values, &weighings[index]));
         }
-        self.finish(figure, &lines.numbers)
+        self.finish(&self.table.computed(self.query)?, figure, &lines.numbers)
     }
 
     fn is_partial(&self) -> bool {
@@ -113,7 +113,8 @@ impl Subject<'_> {
     }
 
     fn figure_of_rows(&self, lines: Lines, total: u64) -> Result<Figure> {
-        let Self { table, query, .. } = self;
+        let query = self.query;
+        let table = self.table.computed(query)?;
         let count = lines.numbers.len();
         let title = match self.is_partial() {
             true => format!("{} chosen from {}", counted(count, "row"), grouped(total)),
@@ -129,7 +130,7 @@ impl Subject<'_> {
         let roles = table.roles(query)?;
         let needed = [&roles.criteria[..], &roles.by].concat();
         let fetched = table.columns_of(&lines.numbers, &needed)?;
-        let places = self.add_columns(&mut figure, &needed, &fetched);
+        let places = Self::add_columns(&table, &mut figure, &needed, &fetched);
         for (index, sampled) in sample.iter().enumerate() {
             let values = cells_of(&fetched[index]).map(sampled.numbering()).collect();
             figure.criteria.push(criterion(sampled, places[index], values, &weighings[index]));
@@ -138,18 +139,19 @@ impl Subject<'_> {
             let columns = places[roles.criteria.len()..].to_vec();
             figure.groupings.push(Grouping { role: GroupingRole::Part, columns });
         }
-        self.finish(figure, &lines.numbers)
+        self.finish(&table, figure, &lines.numbers)
     }
 
-    /// Adds what rows and combos have alike. `numbers` are those of the rows, or of the members.
-    fn finish(&self, mut figure: Figure, numbers: &[u64]) -> Result<Figure> {
+    /// Adds what rows and combos have alike. `table` has the query's computed columns, and `numbers`
+    /// are those of the rows, or of the members.
+    fn finish(&self, table: &Table, mut figure: Figure, numbers: &[u64]) -> Result<Figure> {
         for (name, role) in COLOURING_COLUMNS {
             let columns = figure.added_column(name).map(|column| vec![column]);
             figure.groupings.extend(columns.map(|columns| Grouping { role, columns }));
         }
         figure.is_whole = !self.is_partial();
         if !self.label.is_empty() {
-            figure.label = Some(self.add_label(&mut figure, numbers)?);
+            figure.label = Some(self.add_label(table, &mut figure, numbers)?);
         }
         Ok(figure)
     }
@@ -157,12 +159,12 @@ impl Subject<'_> {
     /// Gives the place in the figure of each of the table's `columns`, and adds any that it lacks
     /// from the `fetched` values.
     fn add_columns(
-        &self,
+        table: &Table,
         figure: &mut Figure,
         columns: &[usize],
         fetched: &[Column],
     ) -> Vec<usize> {
-        let fields = self.table.fields();
+        let fields = table.fields();
         let place = |(&column, values): (&usize, &Column)| {
             let field = Field::new(fields[column].name(), values.kind());
             let is_same = |cells: &Cells| cells.added_as.is_none() && cells.name == field.name;
@@ -178,9 +180,9 @@ impl Subject<'_> {
     }
 
     /// Gives the place of the label. Several columns make a new one, with their cells joined.
-    fn add_label(&self, figure: &mut Figure, numbers: &[u64]) -> Result<usize> {
+    fn add_label(&self, table: &Table, figure: &mut Figure, numbers: &[u64]) -> Result<usize> {
         // A label may be any of the table's columns, or `_row`.
-        let mut fields = self.table.fields();
+        let mut fields = table.fields();
         let row_column = fields.len();
         fields.push(Field::new("_row", ColumnType::Integer));
         let columns = Schema { fields }.find_all(self.label)?;
@@ -189,8 +191,8 @@ impl Subject<'_> {
             if column == row_column {
                 places.extend(figure.added_column("_row"));
             } else {
-                let fetched = self.table.columns_of(numbers, &[column])?;
-                places.extend(self.add_columns(figure, &[column], &fetched));
+                let fetched = table.columns_of(numbers, &[column])?;
+                places.extend(Self::add_columns(table, figure, &[column], &fetched));
             }
         }
         match places[..] {

@@ -1,6 +1,7 @@
 //! The aggregates of a combo, and how they are written.
 
 use crate::combos::Fold;
+use crate::expression;
 use crate::filter::{Condition, Cursor};
 use crate::scan::Criterion;
 use crate::value::Schema;
@@ -46,8 +47,9 @@ impl PartialEq for Written {
 
 impl Written {
     pub(super) fn read(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<Self> {
-        let (condition, text) = cursor.condition(schema)?;
-        Ok(Self { condition, text: text.to_owned() })
+        let start = *cursor;
+        let condition = expression::read_condition(cursor, schema)?;
+        Ok(Self { condition, text: cursor.since(start).to_owned() })
     }
 }
 

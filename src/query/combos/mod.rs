@@ -105,8 +105,9 @@ impl Table {
         query: &Query,
         sizes: RangeInclusive<usize>,
     ) -> Result<ComboSearch> {
+        let table = self.computed(query)?;
         let (name, method) = query.choose(None, &ALGORITHMS)?;
-        let schema = self.data.schema();
+        let schema = table.data.schema();
         let selection = query.selection(&schema)?;
         let question = read_question(query, &schema, &sizes)?;
         if let Some(task) = question.rules.beyond_published().filter(|_| method.is_some()) {
@@ -114,8 +115,8 @@ impl Table {
             return Err(Error::usage(message!["{name} cannot ", task, "; ", auto, " can"]));
         }
 
-        let context = self.context();
-        let access = Access::new(&self.data, &context);
+        let context = table.context();
+        let access = Access::new(&table.data, &context);
         let mut meter = Meter::start(name, &context);
         let largest = *sizes.end();
         let Candidates { rows, required, scanned } = candidates::find(&access, &question, largest)?;
@@ -137,7 +138,7 @@ impl Table {
                 Algorithm::Published(Box::new(meter.time(start)?))
             }
         };
-        let setting = Setting { table: self.clone(), question, required, selection, meter };
+        let setting = Setting { table, question, required, selection, meter };
         Ok(ComboSearch { setting: Arc::new(setting), pool: Arc::new(pool), algorithm, sizes })
     }
 }

@@ -12,9 +12,10 @@ impl Cube {
     /// The cube of this one's table followed by `new_rows`, whose numbers run on from it. It is worked
     /// out from this cube's candidates and the new rows alone, as after a [`Store::append`](crate::Store::append).
     pub fn append(&self, new_rows: &Table) -> Result<Self> {
-        let context = new_rows.context();
+        let table = new_rows.computed(&self.query)?;
+        let context = table.context();
         let mut meter = Meter::start(self.report().algorithm, &context);
-        let access = Access::new(&new_rows.data, &context);
+        let access = Access::new(&table.data, &context);
         // The new rows' columns may be in another order.
         let selected = self.rows.fields.iter().map(|field| field.name.clone());
         let query = self.query.clone().numbers_only().select(selected);

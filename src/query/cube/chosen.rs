@@ -34,7 +34,7 @@ impl Table {
     /// The subspace of some of a cube's criteria.
     pub(crate) fn subspace(&self, query: &Query, criteria: &[String]) -> Result<Subspace> {
         query.check_options(Command::Cube)?;
-        let schema = self.data.schema();
+        let schema = self.schema_for(query)?;
         let spec = cube_spec(query, &schema)?;
         let field = |column: usize| schema.fields[column].clone();
         let fields: Vec<Field> = spec.criterion_columns().into_iter().map(field).collect();
@@ -47,11 +47,12 @@ impl Table {
         query: &Query,
         subspaces: Vec<Subspace>,
     ) -> Result<ChosenSkylines> {
-        let schema = self.data.schema();
-        let context = self.context();
+        let table = self.computed(query)?;
+        let schema = table.data.schema();
+        let context = table.context();
         let spec = cube_spec(query, &schema)?;
         let selection = query.selection(&schema)?;
-        let access = Access::new(&self.data, &context);
+        let access = Access::new(&table.data, &context);
         let mut meter = Meter::start("auto", &context);
 
         // A row that lacks any criterion of the cube is in none of its skylines.

@@ -55,9 +55,10 @@ impl Table {
     /// ```
     pub fn cube(&self, query: &Query) -> Result<Cube> {
         query.check_options(Command::Cube)?;
+        let table = self.computed(query)?;
         let (name, method) = query.choose(None, &ALGORITHMS)?;
-        let context = self.context();
-        let access = Access::new(&self.data, &context);
+        let context = table.context();
+        let access = Access::new(&table.data, &context);
         let mut meter = Meter::start(name, &context);
         let (candidates, rows, scanned) = gather(&access, query)?;
         meter.end_phase1(scanned, rows.len());

@@ -14,11 +14,16 @@ options! {
     /// Lists of columns in the order given, each with whether it is maximised.
     criteria: Vec<(String, bool)> =
         columns("COLS").named("min").map(|list| (list, false))
-            .help("Columns where lower is better, separated by commas")
+            .help("Columns or expressions where lower is better, separated by commas")
             .heading("Criteria"),
         columns("COLS").named("max").map(|list| (list, true))
-            .help("Columns where higher is better")
+            .help("Columns or expressions where higher is better")
             .heading("Criteria");
+
+    lets: Vec<(String, String)> = pair("NAME=EXPRESSION", "'blend = 3*price + fee'", |given| Ok(given.text()?.to_owned()))
+        .named("let")
+        .help("Add a computed column, to use like any other: 'blend = 3*price + fee'. Repeatable")
+        .heading("Criteria");
 
     orders: Vec<(String, Vec<String>)> = pair("COL=VALUES", "'cut=Fair,Good,Ideal'", Given::list)
         .named("order")
@@ -52,6 +57,27 @@ impl Query {
     /// Adds criteria where higher is better.
     pub fn max(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.common.criteria.extend(strings(columns).map(|list| (list, true)));
+        self
+    }
+
+    /// Adds a column that is computed from others. It is `--let`.
+    ///
+    /// The column is part of the answer, and can stand wherever one of the table's can. An expression
+    /// can also stand directly in a criterion, an aggregate or a condition.
+    ///
+    /// ```
+    /// use skysift::{Query, Table};
+    ///
+    /// let query = Query::new()
+    ///     .compute("cost", "price + 12 * distance")
+    ///     .min(["cost", "abs(rating - 8)"])
+    ///     .select(["hotel", "cost"]);
+    /// let front = Table::open("examples/hotels.csv")?.skyline(&query)?;
+    /// assert_eq!(front.rows().fields()[1].name(), "cost");
+    /// # Ok::<(), skysift::Error>(())
+    /// ```
+    pub fn compute(mut self, name: impl Into<String>, expression: impl Into<String>) -> Self {
+        self.common.lets.push((name.into(), expression.into()));
         self
     }
 

@@ -4,7 +4,8 @@
 //! in. This one only narrows the answer, and can test the columns that the answer adds.
 
 use super::{AnswerBatch, AnswerTable, Cells, Header, Role, VisitBatch};
-use crate::filter::{self, Predicate};
+use crate::expression::{self, ComputedColumns, Scope};
+use crate::filter::{Condition, Predicate};
 use crate::message::{message, option};
 use crate::subsets::Flow;
 use crate::value::{Column, Schema, key};
@@ -73,9 +74,12 @@ pub(crate) enum Counting {
 }
 
 struct Test {
-    predicate: Predicate,
+    condition: Condition,
+    /// The answer's columns, and those that the condition computes from them.
     schema: Schema,
-    /// The columns that the predicate reads, in the order of its slots.
+    computed: ComputedColumns,
+    orders: Vec<(String, Vec<String>)>,
+    /// The columns that the condition tests, ascending.
     columns: Vec<usize>,
     /// The columns whose numbers are one more than the condition takes them to be.
     shifted: Vec<usize>,
@@ -84,6 +88,8 @@ struct Test {
 impl Test {
     fn new(text: &str, header: &Header, orders: &[Order], counting: Counting) -> Result<Self> {
         let mut schema = Schema { fields: header.distinct_fields() };
+        // Here the columns that the query computed are like any other.
+        schema.fields.iter_mut().for_each(|field| field.computed = None);
         let mut shifted = Vec::new();
         if counting == Counting::FromZero {
             schema.fields[header.row_column()].name = "_position".to_owned();
@@ -91,19 +97,31 @@ impl Test {
                 |&column: &usize| matches!(header.roles[column], Role::Row | Role::Number);
             shifted.extend((0..header.roles.len()).filter(is_number));
         }
-        let condition = filter::parse_as("keep", text, &schema)?;
+        let orders =
+            Vec::from_iter(orders.iter().map(|order| (order.column.clone(), order.levels.clone())));
+        let mut scope = Scope::new(&schema, &orders);
+        scope.scan_condition("keep", text)?;
+        let condition = expression::condition("keep", text, scope.schema())?;
+        let computed = scope.into_columns();
         let mut columns = Vec::new();
         condition.columns(&mut columns);
         columns.sort_unstable();
         columns.dedup();
+        let test = Self { condition, schema, computed, orders, columns, shifted };
+        test.predicate()?;
+        Ok(test)
+    }
+
+    /// The condition for the columns' present types. A computed one may widen from batch to batch.
+    fn predicate(&self) -> Result<Predicate> {
+        let schema = self.computed.extend(self.schema.clone());
         let binder = |column: usize| {
             let field = &schema.fields[column];
-            let order = orders.iter().find(|order| order.column == field.name);
-            let slot = columns.partition_point(|&other| other < column);
-            (slot, field, order.map(|order| &order.levels[..]))
+            let order = self.orders.iter().find(|(name, _)| *name == field.name);
+            let slot = self.columns.partition_point(|&other| other < column);
+            (slot, field, order.map(|(_, levels)| &levels[..]))
         };
-        let predicate = Predicate::bind(&condition, &binder)?;
-        Ok(Self { predicate, schema, columns, shifted })
+        Predicate::bind(&self.condition, &binder)
     }
 
     fn passing_lines(&self, batch: &AnswerBatch<'_>) -> Result<Vec<usize>> {
@@ -115,8 +133,11 @@ impl Test {
             });
             to_column(&self.schema.fields[column], values)
         };
-        let columns: Vec<Column> = self.columns.iter().map(gather).collect::<Result<_>>()?;
-        Ok((0..batch.len).filter(|&line| self.predicate.matches(&columns, line)).collect())
+        let inputs = self.computed.extend(self.schema.clone()).stored_inputs(&self.columns);
+        let inputs: Vec<Column> = inputs.iter().map(gather).collect::<Result<_>>()?;
+        let columns = self.computed.evaluate(&self.schema, &self.columns, &inputs)?;
+        let predicate = self.predicate()?;
+        Ok((0..batch.len).filter(|&line| predicate.matches(&columns, line)).collect())
     }
 }
 

@@ -30,13 +30,15 @@ impl<'a> Block<'a> {
         details: &[Detail],
         rows: Range<usize>,
     ) -> Result<Self> {
+        let segment = coded.segment.stored;
         let mut block = Self::empty(rows.len(), details.len());
         for (slot, (&column, &detail)) in coded.plan.columns.iter().zip(details).enumerate() {
-            if detail >= Detail::Codes {
-                block.codes[slot] = coded.segment.codes(column, rows.clone())?.into();
+            if let Some(coding) = coded.codings[slot].filter(|_| detail >= Detail::Codes) {
+                block.codes[slot] =
+                    coding.codes(|column| Ok(segment.codes(column, rows.clone())?.into()))?;
             }
             if detail >= Detail::Subcodes {
-                block.subcodes[slot] = coded.segment.subcodes(column, rows.clone())?;
+                block.subcodes[slot] = segment.subcodes(column, rows.clone())?;
             }
         }
         Ok(block)
@@ -44,12 +46,15 @@ impl<'a> Block<'a> {
 
     /// Asks the system for what [`Self::of_table`] will read of some rows.
     pub(super) fn prefetch(coded: &SegmentPlan<'a>, details: &[Detail], rows: Range<usize>) {
-        for (&column, &detail) in coded.plan.columns.iter().zip(details) {
-            if detail >= Detail::Codes {
-                coded.segment.prefetch_codes(column, rows.clone());
+        let segment = coded.segment.stored;
+        for (slot, (&column, &detail)) in coded.plan.columns.iter().zip(details).enumerate() {
+            if let Some(coding) = coded.codings[slot].filter(|_| detail >= Detail::Codes) {
+                for column in coding.columns() {
+                    segment.prefetch_codes(column, rows.clone());
+                }
             }
             if detail >= Detail::Subcodes {
-                coded.segment.prefetch_subcodes(column, rows.clone());
+                segment.prefetch_subcodes(column, rows.clone());
             }
         }
     }
@@ -61,9 +66,9 @@ impl<'a> Block<'a> {
         entries: Range<usize>,
     ) -> Result<Self> {
         let mut block = Self::empty(entries.len(), coded.codebooks.len());
-        for (slot, &column) in coded.plan.columns.iter().enumerate() {
-            if coded.codebooks[slot].is_some() {
-                block.codes[slot] = end.codes(column, entries.clone())?;
+        for (slot, coding) in coded.codings.iter().enumerate() {
+            if let Some(coding) = coding {
+                block.codes[slot] = coding.codes(|column| end.codes(column, entries.clone()))?;
             }
         }
         Ok(block)

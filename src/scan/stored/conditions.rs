@@ -40,8 +40,6 @@ pub(super) enum Outcome {
     NeedsValues,
 }
 
-const ALL_KEYS: Extent = Extent { low: 0, high: u64::MAX };
-
 impl<'a> Test<'a> {
     /// With `drops_gaps`, a row that lacks a criterion fails too.
     pub(super) fn new(coded: &SegmentPlan<'a>, drops_gaps: bool) -> Result<Self> {
@@ -55,9 +53,9 @@ impl<'a> Test<'a> {
             tests.push(test.unwrap_or(Self::NamesPart));
         }
         for axis in plan.axes.iter().filter(|_| drops_gaps) {
-            let has_gaps = coded.segment.missing_count(axis.criterion.column) > 0;
+            let has_gaps = coded.segment.may_have_gaps(axis.criterion.column);
             if has_gaps && coded.codebooks[axis.slot].is_some() {
-                tests.push(Self::keys(axis.slot, vec![ALL_KEYS], false, coded));
+                tests.push(Self::keys(axis.slot, vec![Extent::ALL], false, coded));
             }
         }
         Ok(Self::All(tests))
@@ -75,7 +73,7 @@ impl<'a> Test<'a> {
                 Self::keys(slot, extents.clone(), false, coded)
             }
             Predicate::Missing { slot, wanted } if has_keys(slot) => {
-                Self::keys(slot, Vec::from_iter((!wanted).then_some(ALL_KEYS)), wanted, coded)
+                Self::keys(slot, Vec::from_iter((!wanted).then_some(Extent::ALL)), wanted, coded)
             }
             Predicate::Text { slot, .. } | Predicate::TextIn { slot, .. } => {
                 let Some(dictionary) = coded.segment.dictionary(coded.plan.columns[slot])? else {
@@ -226,15 +224,10 @@ impl KeyTest {
     fn outcome(&self, known: Known) -> Outcome {
         let open = Outcome::DependsOn(self.slot);
         let if_missing = if self.passes_missing { Outcome::Passes } else { Outcome::Fails };
-        let if_present = |keys: Extent| {
-            let first = self.extents.partition_point(|extent| extent.high < keys.low);
-            match self.extents.get(first) {
-                Some(extent) if extent.low <= keys.low && keys.high <= extent.high => {
-                    Outcome::Passes
-                }
-                Some(extent) if extent.low <= keys.high => open,
-                _ => Outcome::Fails,
-            }
+        let if_present = |keys: Extent| match keys.lies_in(&self.extents) {
+            Some(true) => Outcome::Passes,
+            Some(false) => Outcome::Fails,
+            None => open,
         };
         match known {
             Known::Missing => if_missing,

@@ -94,7 +94,7 @@ struct Walk<'a> {
 pub(super) fn walk<'a>(scan: &'a SegmentScan<'a>) -> Result<Walked> {
     let mut walk = Walk { scan, lists: Vec::new() };
     for (dimension, axis) in scan.coded.plan.axes.iter().enumerate() {
-        let end = scan.segment().list_end(axis.criterion.column, axis.criterion.maximise)?;
+        let end = scan.coded.segment.list_end(axis.criterion.column, axis.criterion.maximise)?;
         let end = end.filter(|_| axis.levels.is_none());
         walk.lists.extend(end.map(|end| List { dimension, slot: axis.slot, end }));
     }
@@ -194,7 +194,7 @@ impl<'a> Walk<'a> {
     fn extents_after(&self, runs: &[usize]) -> Vec<Option<Extent>> {
         let columns = self.scan.coded.plan.columns.iter();
         let mut extents: Vec<_> =
-            columns.map(|&column| self.scan.segment().extent(column)).collect();
+            columns.map(|&column| self.scan.coded.segment.extent(column)).collect();
         for (list, &runs) in self.lists.iter().zip(runs) {
             narrow(&mut extents[list.slot], self.keys_after(list, runs));
         }
@@ -252,11 +252,8 @@ impl<'a> Walk<'a> {
     }
 
     fn prefetch(&self, list: &List<'_>, entries: Range<usize>) {
-        let coded = &self.scan.coded;
-        for (&column, codebook) in coded.plan.columns.iter().zip(&coded.codebooks) {
-            if codebook.is_some() {
-                list.end.prefetch_codes(column, entries.clone());
-            }
+        for column in self.scan.coded.codings.iter().flatten().flat_map(|coding| coding.columns()) {
+            list.end.prefetch_codes(column, entries.clone());
         }
     }
 

@@ -5,6 +5,7 @@ use super::conditions::Test;
 use super::screen::Screen;
 use super::segment_plan::SegmentPlan;
 use super::table::{BLOCK, Bounds, LONGEST_TASK};
+use super::view::StoreView;
 use crate::Result;
 use crate::kernel::RowSet;
 use crate::runtime::{Context, pieces};
@@ -15,12 +16,13 @@ use std::ops::Range;
 
 /// The rows of a store that pass a plan's conditions, whether or not they have every criterion.
 pub(in crate::scan) fn count_matching(
+    view: &StoreView,
     reader: &Reader<'_>,
     plan: &Plan<'_>,
     context: &Context,
 ) -> Result<u64> {
     let mut count = 0;
-    for segment in &reader.segments {
+    for segment in view.segments(reader) {
         let coded = SegmentPlan::new(segment, plan)?;
         let all = |rows: Range<usize>| Ok(RowSet::full(rows.len()));
         let counts = matching(&coded, &all, context, |_, rows| Ok(rows.len() as u64))?;
@@ -34,31 +36,25 @@ pub(in crate::scan) fn count_matching(
 pub(super) fn count_skipped(coded: &SegmentPlan<'_>, context: &Context) -> Result<u64> {
     let SegmentPlan { segment, plan, .. } = *coded;
     let mut gappy = plan.spec.criterion_columns();
-    gappy.retain(|&column| segment.missing_count(column) > 0);
+    gappy.retain(|&column| segment.may_have_gaps(column));
     let all_count = plan.spec.missing == Missing::Skip && Test::new(coded, false)?.is_trivial();
     match gappy[..] {
         [] => return Ok(0),
-        [only] if all_count => return Ok(segment.missing_count(only)),
+        [only] if all_count && let Some(count) = segment.missing_count(only) => return Ok(count),
         _ => {}
     }
-    let gaps = |rows: Range<usize>| {
-        let mut gaps = RowSet::empty(rows.len());
-        for &column in &gappy {
-            gaps.insert_bits(segment.missing_bits(column, rows.clone())?.unwrap_or_default());
-        }
-        Ok(gaps)
-    };
+    let gaps = |rows: Range<usize>| segment.gaps(&gappy, rows);
     if plan.spec.missing == Missing::Skip {
         let counts = matching(coded, &gaps, context, |_, rows| Ok(rows.len() as u64))?;
         return Ok(counts.into_iter().sum());
     }
     let first_ids = matching(coded, &gaps, context, |first, rows| {
         let rows: Vec<u32> = rows.to_vec().iter().map(|row| first as u32 + row).collect();
-        segment.announce_numbers(&rows);
-        Ok(segment.ids(&rows)?.into_iter().min())
+        segment.stored.announce_numbers(&rows);
+        Ok(segment.stored.ids(&rows)?.into_iter().min())
     })?;
     if let Some(id) = first_ids.into_iter().flatten().min() {
-        let columns = coded.take(&[id as u32 - segment.start as u32])?;
+        let columns = coded.take(&[id as u32 - segment.stored.start as u32])?;
         plan.prepare_or_note(&columns, &|_| Ok(id))?;
     }
     Ok(0)

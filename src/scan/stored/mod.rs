@@ -12,6 +12,7 @@
 //! rules most of them out by their codes.
 
 mod block;
+mod cells;
 mod conditions;
 mod corners;
 mod grid;
@@ -22,9 +23,11 @@ mod omitted;
 mod screen;
 mod segment_plan;
 mod table;
+mod view;
 
 pub(super) use matching::count_matching;
 pub(super) use segment_plan::has_few_parts;
+pub(crate) use view::StoreView;
 
 use super::plan::Plan;
 use super::{Missing, Scanned, Sink};
@@ -55,6 +58,7 @@ pub(crate) enum Route {
 }
 
 pub(super) fn scan(
+    view: &StoreView,
     reader: &Reader<'_>,
     plan: &Plan<'_>,
     sink: &dyn Sink,
@@ -63,7 +67,7 @@ pub(super) fn scan(
 ) -> Result<Scanned> {
     note_unsorted_criteria(reader, plan, context);
     let mut scanned = Scanned { total: reader.manifest.rows(), ..Scanned::default() };
-    for segment in &reader.segments {
+    for segment in view.segments(reader) {
         let coded = SegmentPlan::new(segment, plan)?;
         // Rows that lack a criterion are found apart, so that stopping early changes neither the
         // notice nor the error.
@@ -78,20 +82,21 @@ pub(super) fn scan(
             Route::Presorted => list_ends::Walked::default(),
         };
         let in_table = if ends.is_finished { 0 } else { table::walk(&scan, &ends)? };
-        scanned.read += (ends.entries + in_table).min(segment.rows) as u64;
+        scanned.read += (ends.entries + in_table).min(segment.stored.rows) as u64;
         if !drops_gaps {
             scanned.skipped += scan.skipped.into_inner();
         }
     }
     if !plan.spec.quiet {
-        omitted::omissions(reader, plan, context)?.report(plan.spec, &plan.schema, context);
+        omitted::omissions(view, reader, plan, context)?.report(plan.spec, &plan.schema, context);
     }
     Ok(scanned)
 }
 
 fn note_unsorted_criteria(reader: &Reader<'_>, plan: &Plan<'_>, context: &Context) {
     for axis in &plan.axes {
-        let entry = &reader.manifest.columns[axis.criterion.column];
+        // A computed column is not in the manifest.
+        let Some(entry) = reader.manifest.columns.get(axis.criterion.column) else { continue };
         let maximise = axis.criterion.maximise;
         let is_presorted = if maximise { entry.max } else { entry.min };
         if !is_presorted && entry.kind.is_orderable() {
@@ -118,7 +123,7 @@ struct SegmentScan<'a> {
 
 impl<'a> SegmentScan<'a> {
     fn segment(&self) -> &'a SegmentReader<'a> {
-        self.coded.segment
+        self.coded.segment.stored
     }
 
     /// The sink's sieve, if rows that it rejects need not be seen.

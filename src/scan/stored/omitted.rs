@@ -4,6 +4,7 @@
 use super::matching::matching;
 use super::segment_plan::SegmentPlan;
 use super::table::LONGEST_TASK;
+use super::view::{Segment, StoreView};
 use crate::Result;
 use crate::filter::Condition;
 use crate::kernel::RowSet;
@@ -11,7 +12,7 @@ use crate::runtime::Context;
 use crate::scan::omissions::{Omissions, Unnamed};
 use crate::scan::plan::Plan;
 use crate::scan::{Matcher, Partition, Spec};
-use crate::store::{Reader, SegmentReader};
+use crate::store::Reader;
 use crate::value::{Schema, Value};
 use std::ops::Range;
 
@@ -19,16 +20,17 @@ use std::ops::Range;
 const SAMPLE: usize = 1 << 14;
 
 pub(super) fn omissions(
+    view: &StoreView,
     reader: &Reader<'_>,
     plan: &Plan<'_>,
     context: &Context,
 ) -> Result<Omissions> {
     let spec = &Spec { partition: Partition::Whole, ..plan.spec.clone() };
     let mut omissions = Omissions::new(spec);
-    for segment in &reader.segments {
+    for segment in view.segments(reader) {
         let counter = Counter { segment, spec, schema: &plan.schema, context };
         let mut gappy = spec.filter_columns();
-        gappy.retain(|&column| segment.missing_count(column) > 0);
+        gappy.retain(|&column| segment.may_have_gaps(column));
         let gaps = counter.gaps(&gappy)?;
         omissions.gaps += gaps;
         for &column in gappy.iter().filter(|_| gaps > 0) {
@@ -44,7 +46,7 @@ pub(super) fn omissions(
 }
 
 struct Counter<'a> {
-    segment: &'a SegmentReader<'a>,
+    segment: Segment<'a>,
     spec: &'a Spec,
     schema: &'a Schema,
     context: &'a Context,
@@ -60,17 +62,12 @@ impl Counter<'_> {
             );
         match columns {
             [] => return Ok(0),
-            [only] if is_one_test => return Ok(self.segment.missing_count(*only)),
+            [only] if is_one_test && let Some(count) = self.segment.missing_count(*only) => {
+                return Ok(count);
+            }
             _ => {}
         }
-        let lacking = |rows: Range<usize>| {
-            let mut lacking = RowSet::empty(rows.len());
-            for &column in columns {
-                let bits = self.segment.missing_bits(column, rows.clone())?;
-                lacking.insert_bits(bits.unwrap_or_default());
-            }
-            Ok(lacking)
-        };
+        let lacking = |rows: Range<usize>| self.segment.gaps(columns, rows);
         let passing = |spec: &Spec| -> Result<u64> {
             let plan = Plan::new(spec, self.schema.clone())?;
             let coded = SegmentPlan::new(self.segment, &plan)?;
@@ -87,7 +84,7 @@ impl Counter<'_> {
         let matcher = Matcher::new(&self.spec.categories[place]);
         let is_named = |label: &String| matcher.names_any(Value::Text(label));
         let names_all = segment.labels(column)?.is_some_and(|labels| labels.iter().all(is_named));
-        if names_all && segment.missing_count(column) == 0 {
+        if names_all && !segment.may_have_gaps(column) {
             return Ok(());
         }
         let mut spec = self.spec.clone();
@@ -96,7 +93,7 @@ impl Counter<'_> {
         plan.categories[place].is_negated = true;
         let coded = SegmentPlan::new(segment, &plan)?;
         let all = |rows: Range<usize>| Ok(RowSet::full(rows.len()));
-        let sample_each = SAMPLE.div_ceil(segment.rows.div_ceil(LONGEST_TASK).max(1));
+        let sample_each = SAMPLE.div_ceil(segment.stored.rows.div_ceil(LONGEST_TASK).max(1));
         let found = matching(&coded, &all, self.context, |first, rows| {
             let sample = rows.to_vec().into_iter().take(sample_each);
             let sample: Vec<u32> = sample.map(|row| first as u32 + row).collect();

@@ -1,10 +1,11 @@
 //! A plan, seen through the codes of one segment.
 
 use super::block::Block;
+use super::view::{Coding, Segment};
 use crate::Result;
 use crate::scan::Partition;
 use crate::scan::plan::{Axis, Plan};
-use crate::store::{CODES, Codebook, Known, SegmentReader};
+use crate::store::{CODES, Codebook, Known};
 use crate::value::{Column, Extent};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -13,9 +14,10 @@ use std::sync::OnceLock;
 const MOST_COMBINATIONS: usize = 4096;
 
 pub(super) struct SegmentPlan<'a> {
-    pub segment: &'a SegmentReader<'a>,
+    pub segment: Segment<'a>,
     pub plan: &'a Plan<'a>,
-    /// For each slot.
+    /// For each slot, where its codes come from and what they mean.
+    pub codings: Vec<Option<Coding<'a>>>,
     pub codebooks: Vec<Option<&'a Codebook>>,
     /// Whether every value of each ordered column is known to be in its order. If not, every row
     /// must be seen, as such a value is an error even in a row that is dominated.
@@ -52,12 +54,15 @@ pub(super) struct PartCodes {
 }
 
 impl<'a> SegmentPlan<'a> {
-    pub(super) fn new(segment: &'a SegmentReader<'a>, plan: &'a Plan<'a>) -> Result<Self> {
-        let codebooks = plan.columns.iter().map(|&column| segment.codebook(column));
+    pub(super) fn new(segment: Segment<'a>, plan: &'a Plan<'a>) -> Result<Self> {
+        let coding = |(slot, &column)| segment.coding(column, prefers_high(plan, slot));
+        let codings: Vec<Option<Coding<'a>>> =
+            plan.columns.iter().enumerate().map(coding).collect::<Result<_>>()?;
         let mut coded = Self {
             segment,
             plan,
-            codebooks: codebooks.collect::<Result<_>>()?,
+            codebooks: codings.iter().map(|coding| coding.map(|coding| coding.codebook)).collect(),
+            codings,
             is_ranked: true,
             most_parts: most_parts(segment, plan)?,
             axes: Vec::new(),
@@ -171,11 +176,17 @@ impl<'a> SegmentPlan<'a> {
     }
 }
 
+/// Whether the rows that matter are those with a slot's greatest values: it is maximised, or a
+/// condition bounds it from below.
+fn prefers_high(plan: &Plan<'_>, slot: usize) -> bool {
+    match plan.axes.iter().find(|axis| axis.slot == slot) {
+        Some(axis) => axis.criterion.maximise,
+        None => !plan.may_match(&|other| (other == slot).then_some(Extent { low: 0, high: 0 })),
+    }
+}
+
 /// Whether a segment's codes tell apart the parts that some columns make.
-pub(in crate::scan) fn has_few_parts(
-    segment: &SegmentReader<'_>,
-    columns: &[usize],
-) -> Result<bool> {
+pub(in crate::scan) fn has_few_parts(segment: Segment<'_>, columns: &[usize]) -> Result<bool> {
     let mut combinations = 1usize;
     for &column in columns {
         let Some(by_code) = segment.values_by_code(column)? else { return Ok(false) };
@@ -184,16 +195,17 @@ pub(in crate::scan) fn has_few_parts(
     Ok(combinations <= MOST_COMBINATIONS)
 }
 
-fn most_parts(segment: &SegmentReader<'_>, plan: &Plan<'_>) -> Result<Option<u64>> {
+fn most_parts(segment: Segment<'_>, plan: &Plan<'_>) -> Result<Option<u64>> {
     let Partition::By(columns) = &plan.spec.partition else { return Ok(Some(plan.parts())) };
     // The parts that were seen are compared with this count, so they must be this segment's.
-    if segment.start > 0 {
+    if segment.stored.start > 0 {
         return Ok(None);
     }
     let mut parts = 1u64;
     for &column in columns {
         let Some(labels) = segment.labels(column)? else { return Ok(None) };
-        parts = parts.saturating_mul(labels.len() as u64 + segment.missing_count(column).min(1));
+        parts =
+            parts.saturating_mul(labels.len() as u64 + u64::from(segment.may_have_gaps(column)));
     }
     Ok(Some(parts))
 }

@@ -37,10 +37,10 @@ impl Bounds {
     pub(super) fn new(coded: &SegmentPlan<'_>) -> Result<Self> {
         let segment = coded.segment;
         let columns = coded.plan.columns.iter();
-        let ends = segment.band_ends();
+        let ends = segment.stored.band_ends();
         if ends.is_empty() {
             let extents = columns.map(|&column| vec![segment.extent(column)]).collect();
-            return Ok(Self { ends: vec![segment.rows], extents });
+            return Ok(Self { ends: vec![segment.stored.rows], extents });
         }
         Ok(Self {
             ends,

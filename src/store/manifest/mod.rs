@@ -248,6 +248,7 @@ impl Manifest {
             name: entry.name.clone(),
             kind: entry.kind,
             why_text: entry.why_text.as_deref().map(Message::from_stored),
+            computed: None,
         };
         Schema { fields: self.columns.iter().map(field).collect() }
     }

@@ -1,6 +1,7 @@
 //! Every way of screening a store gives what a scan of the file gives.
 
 use super::{lines, scratch};
+use crate::expression::tests::random_expression;
 use crate::random::Random;
 use crate::{Ingest, Missing, Query, ReadOptions, Resources, Result, Store, Table};
 use std::fmt::Write;
@@ -123,4 +124,50 @@ fn the_width_of_a_table_does_not_lengthen_a_scan() {
     };
     let narrow = scanned(3);
     assert!(narrow < 600 && scanned(20) == narrow, "{narrow}");
+}
+
+/// A store's answer on expressions is that of a file in which their values are written out, and
+/// for which the scan therefore has no bounds to go by.
+#[test]
+fn bounds_on_expressions_lose_no_row() {
+    let directory = scratch();
+    let mut random = Random::new(5);
+    let paths = ["base.csv", "delta.csv", "values.csv"].map(|name| directory.path().join(name));
+    std::fs::write(&paths[0], csv(2600, &mut random)).unwrap();
+    std::fs::write(&paths[1], csv(100, &mut random)).unwrap();
+    let store = Store::at(directory.path().join("store"));
+    store.ingest_files(&paths[..1], &ReadOptions::new(), &Ingest::new()).unwrap();
+    store.append_files(&paths[1..2], &ReadOptions::new()).unwrap();
+    let stored = store.table().unwrap();
+    let files = Table::open_with(&paths[..2], &ReadOptions::new(), &Resources::new()).unwrap();
+    for round in 0..48 {
+        let mut lets = Query::new();
+        for name in ["p", "q", "r"] {
+            let expression = match random_expression(&mut random, &NUMBERS, 2) {
+                expression if random.below(6) == 0 => format!("if(mode = air, {expression}, u)"),
+                expression => expression,
+            };
+            lets = lets.compute(name, expression);
+        }
+        let everything =
+            lets.clone().min(["few"]).layers(usize::MAX).select(["p,q,r,u,few,mode,grade"]);
+        let values = lines(files.skyline(&everything).unwrap().rows()).join("\n");
+        std::fs::write(&paths[2], format!("row,p,q,r,u,few,mode,grade\n{values}\n")).unwrap();
+        let written = Table::open(&paths[2]).unwrap();
+
+        let second = pick(&mut random, &["q", "q", "u"]);
+        let filter = pick(&mut random, &["few > 0", "r > 1", "r < u", "r is missing or few = 1"]);
+        let missing =
+            pick(&mut random, &[Missing::Skip, Missing::Skip, Missing::Worst, Missing::Error]);
+        let ask = |table: &Table, query: Query| {
+            let query =
+                query.min(["p"]).max([second]).filter(filter).missing(missing).numbers_only();
+            answer(table, &query, round % 8).map_err(|e| (e.kind(), e.message().row()))
+        };
+        // The margins of an explanation show the types, which a file of values may have narrowed.
+        let expected =
+            if round % 8 == 4 { ask(&files, lets.clone()) } else { ask(&written, Query::new()) };
+        assert_eq!(ask(&stored, lets.clone()), expected, "{round} {filter} {second} {lets:?}");
+        assert_eq!(ask(&files, lets.clone()), expected, "{round} {filter} {second} {lets:?}");
+    }
 }
