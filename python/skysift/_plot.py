@@ -21,22 +21,37 @@ _FRAME_HEIGHT = 900
 
 
 class Figure:
-    """The answer to `plot`. A notebook shows it as an interactive page."""
+    """The answer to `plot`. A notebook shows it as an interactive page.
+
+    >>> skysift.plot("examples/hotels.csv", min="price", max="rating")
+    <skysift.Figure>
+    """
 
     def __init__(self, figure: _native.Figure, source: Source) -> None:
         self._figure = figure
         self._source = source
 
     def save(self, path: Path) -> None:
-        """Writes the picture to a file that ends in `.svg`, or the page to one in `.html`."""
+        """Writes the picture to a file that ends in `.svg`, or the page to one in `.html`.
+
+        >>> skysift.plot("examples/hotels.csv", min="price", max="rating").save("front.html")
+        """
         self._figure.save(path)
 
     def svg(self) -> str:
-        """The picture, as an SVG document."""
+        """The picture, as an SVG document.
+
+        >>> "Anchor Suites" in skysift.plot("examples/hotels.csv", min="price", max="rating").svg()
+        True
+        """
         return self._figure.svg()
 
     def html(self) -> str:
-        """The interactive page, as an HTML document that needs no other file."""
+        """The interactive page, as an HTML document that needs no other file.
+
+        >>> skysift.plot("examples/hotels.csv", min="price", max="rating").html()[:15]
+        '<!doctype html>'
+        """
         return self._figure.html()
 
     def rows(self, keep: str | None = None) -> Any:
@@ -45,6 +60,9 @@ class Figure:
         Args:
             keep: Gives only the lines that pass a condition, such as the page writes for its
                 selection. Unlike `where`, it lets no other row in.
+
+        >>> skysift.plot([[80, 3], [95, 2], [120, 5]], min=0, max=1).rows("x0 > 100")
+        [[120, 5]]
         """
         source = self._source
         sheet = self._figure.sheet(keep)
@@ -89,15 +107,13 @@ def plot(
 ) -> Figure:
     """A figure of the skyline over a sample of the table. It needs no plotting library.
 
-    >>> figure = plot([[80, 3], [95, 2], [120, 5]], min=0, max=1)
-    >>> figure.rows("x0 < 100")
-    [[80, 3]]
-
     Args:
         k: Draws the combos of this size, or of these sizes, and not the skyline.
         label: The columns that name the points. By default, text that tells the rows apart. A
             pandas index counts as a column, unless it only numbers the rows.
         options: Those of `skyline`, or with `k` those of `combos`.
+
+    >>> skysift.plot("examples/hotels.csv", min="price", max="rating", by="city").save("front.svg")
     """
     source = source_of(table)
     request = Request("skyline" if k is None else "combos", source, options)

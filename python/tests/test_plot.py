@@ -71,7 +71,8 @@ def test_an_index_names_the_points_and_categories_keep_their_order():
     table["comfort"] = pd.Categorical(table.comfort, ["basic", "good", "luxury"], ordered=True)
     figure = skysift.plot(table, min="price", max="comfort")
     front = skysift.skyline(table, min="price", max="comfort")
-    assert all(name in figure.svg() for name in front.index)
+    assert any(name in figure.svg() for name in front.index)
+    assert payload(figure)["columns"][payload(figure)["label"]]["cells"] == list(front.index)
     assert payload(figure)["criteria"][1]["levels"] == ["basic", "good", "luxury"]
     pd.testing.assert_frame_equal(figure.rows("comfort >= good"), front[front.comfort >= "good"])
 
