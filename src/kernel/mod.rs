@@ -8,6 +8,7 @@
 mod bitmaps;
 mod classes;
 mod collector;
+mod few_layers;
 mod finder;
 mod index;
 mod layers;
@@ -30,6 +31,7 @@ mod window;
 
 pub(crate) use classes::{Classes, Ids};
 pub(crate) use collector::Collector;
+pub(crate) use few_layers::are_few;
 pub(crate) use index::Index;
 pub(crate) use pivots::{Pivots, Strip};
 pub(crate) use points::{MAX_DIMENSIONS, Points, dominates, ranks};

@@ -1,5 +1,6 @@
 //! The [depth](Keep::depths) of each of some distinct points, which come in lexicographic order.
 
+use super::few_layers::{are_few, layers_above};
 use super::finder::Finder;
 use super::layers::Layers;
 use super::window::{FEW, earlier_dominators};
@@ -15,6 +16,9 @@ pub(crate) fn depths(
     rule: Rule,
     context: &Context,
 ) -> Result<Vec<u32>> {
+    if are_few(points.len(), points.dimensions(), rule) {
+        return Ok(layers_above(points));
+    }
     if let Some(mut sweep) = Sweep::for_rule(points.dimensions(), rule) {
         let most_counted = if let Keep::Band(band) = rule.keep { band } else { 1 };
         let add = |(point, &weight): (&[u64], &u32)| {

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::kernel::{Collector, Strip};
 use crate::runtime::{Context, into_inner, lock};
 use crate::scan::IdOf;
-use crate::sort::sort_records;
+use crate::sort::{sort_by_rest, sort_records};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -151,6 +151,7 @@ impl PartPruner {
         let width = layout.width();
         sort_records(&mut records, width, layout.part_words);
         let mut ranker = PartRanker::new(layout, wanted.keep);
+        let mut scratch = Vec::new();
         let mut kept_depths = Vec::new();
         let mut had_large_part = false;
         let mut kept = 0;
@@ -161,7 +162,7 @@ impl PartPruner {
             let is_large = words >= LARGE_PART * width;
             had_large_part |= is_large;
             let left = if is_large { self.thin(&mut rest[..words], context)? } else { words };
-            sort_records(&mut rest[..left], width, width);
+            sort_by_rest(&mut rest[..left], width, layout.part_words, &mut scratch);
             let depths = ranker.rank(&rest[..left], context)?;
             for (record, &depth) in (start..).step_by(width).zip(depths) {
                 if depth < wanted.keep.depths() {

@@ -5,7 +5,7 @@ use super::passes::Unranked;
 use super::reader::Reader;
 use super::records::{Layout, depth_of_each};
 use crate::Result;
-use crate::kernel::{Keep, Rule, Sweep, depths};
+use crate::kernel::{Keep, Rule, Sweep, are_few, depths};
 use crate::runtime::Context;
 
 /// Parts are handed to threads about this many rows at a time.
@@ -155,16 +155,20 @@ impl PartRanker {
     /// The depth of each of a part's sorted records.
     pub(super) fn rank(&mut self, records: &[u64], context: &Context) -> Result<&[u32]> {
         let layout = self.layout;
+        let rows = records.len() / layout.width();
+        let rule = Rule::new(self.keep);
         self.depths.clear();
-        if records.len() == layout.width() {
+        if rows == 1 {
             self.depths.push(0);
-        } else if let Some(sweep) = &mut self.sweep {
+        } else if let Some(sweep) = &mut self.sweep
+            && !are_few(rows, layout.dimensions, rule)
+        {
             sweep.clear();
             let points = records.chunks_exact(layout.width()).map(|record| layout.point(record));
             self.depths.extend(points.map(|point| sweep.add(point)));
         } else {
             let (points, weights) = layout.distinct_points(records, layout.width());
-            let depths = depths(&points, &weights, Rule::new(self.keep), context)?;
+            let depths = depths(&points, &weights, rule, context)?;
             self.depths.extend(depth_of_each(&depths, &weights));
         }
         Ok(&self.depths)

@@ -9,7 +9,7 @@ mod merge;
 mod radix;
 
 pub(crate) use merge::Sorted;
-pub(crate) use radix::{sort_in_parallel, sort_records};
+pub(crate) use radix::{sort_by_rest, sort_in_parallel, sort_records};
 
 use crate::Result;
 use crate::files::TempFile;

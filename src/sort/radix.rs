@@ -24,6 +24,20 @@ pub(crate) fn sort_records(records: &mut [u64], width: usize, sorted_words: usiz
     Radix { width, sorted_words }.sort_from(0, records, &mut scratch);
 }
 
+/// Sorts whole records that agree in their first `equal_words`. `scratch` is room to reuse.
+pub(crate) fn sort_by_rest(
+    records: &mut [u64],
+    width: usize,
+    equal_words: usize,
+    scratch: &mut Vec<u64>,
+) {
+    if scratch.len() < records.len() {
+        scratch.resize(records.len(), 0);
+    }
+    let scratch = &mut scratch[..records.len()];
+    Radix { width, sorted_words: width }.sort_from(equal_words, records, scratch);
+}
+
 /// Sorts whole records on all the context's threads.
 pub(crate) fn sort_in_parallel(records: &mut [u64], width: usize, context: &Context) -> Result<()> {
     let mut scratch = vec![0; records.len()];
