@@ -31,7 +31,7 @@ static VERSION_1: LazyLock<Forgery> = LazyLock::new(|| {
     Forgery::read(Path::new(store)).expect("a sound store")
 });
 
-const TYPES: [&str; 12] = [
+const TYPES: [&str; 16] = [
     "empty",
     "boolean",
     "integer",
@@ -43,6 +43,10 @@ const TYPES: [&str; 12] = [
     "time",
     "timestamp",
     "timestamp(ns,utc)",
+    "duration",
+    "duration(ms)",
+    "duration(1s)",
+    "quantity(1 kg)",
     "text",
 ];
 
