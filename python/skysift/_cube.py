@@ -97,7 +97,10 @@ class Cube(Generic[RowsT_co]):
             within = (position - start for position in positions if start <= position < end)
             frames.append(part.take(array.array("q", within)))
             end = start
-        return source.concatenate(frames[::-1])
+        rows = source.concatenate(frames[::-1])
+        sheet = self._answer.sheet(positions)
+        computed = sheet.names()[1:]
+        return source.attach(rows, sheet, computed) if computed else rows
 
     def subspaces_of(self, position: int) -> list[Subspace]:
         """The subspaces in whose skyline a row is, smallest first.

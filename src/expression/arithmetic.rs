@@ -152,7 +152,7 @@ impl Parser<'_, '_, '_> {
     pub(super) fn bare_column(&mut self) -> Result<Option<usize>> {
         let at = self.cursor.offset();
         let schema = self.scope.schema();
-        let column = self.cursor.own_header(schema, ends_name, |mut rest| !rest.symbol("("));
+        let column = self.cursor.header(schema, ends_name, |mut rest| !rest.symbol("("));
         match column.map(|column| schema.fields[column].name.trim()) {
             Some(name) if is_number(name) => {
                 let other_spelling = if name.contains(['.', 'e', 'E']) {

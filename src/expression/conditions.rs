@@ -103,7 +103,7 @@ impl Parser<'_, '_, '_> {
             return Err(Error::usage(message![option(self.cursor.option()), flaw]));
         }
         let at = self.cursor.offset();
-        if let Some(column) = self.cursor.own_header(self.scope.schema(), ends_word, starts_test) {
+        if let Some(column) = self.cursor.header(self.scope.schema(), ends_word, starts_test) {
             return self.test(Subject { column, at }, negated);
         }
         self.depth += 1;

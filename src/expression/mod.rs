@@ -27,5 +27,5 @@ pub(crate) mod tests;
 pub(crate) use bounds::Bound;
 pub(crate) use columns::ComputedColumns;
 pub(crate) use program::Program;
-pub(crate) use scope::{Scope, condition, read_condition};
+pub(crate) use scope::{Scope, condition, read_column, read_condition};
 pub(crate) use source::ComputedSource;

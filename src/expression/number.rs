@@ -224,23 +224,42 @@ pub(super) fn of_decimal(digits: i64, scale: u8) -> f64 {
 }
 
 /// The shortest decimal that reads back as a single-precision float, so that its 0.1 is 0.1.
-#[inline(always)]
 pub(super) fn as_printed(single: f64) -> f64 {
+    if is_ordinary_single(single) {
+        return ordinary_as_printed(single);
+    }
+    fast_float2::parse(zmij::Buffer::new().format(single as f32)).unwrap_or(f64::NAN)
+}
+
+#[inline(always)]
+pub(super) fn is_ordinary_single(single: f64) -> bool {
+    (single == 0.0) | (1e-12..1.6e7).contains(&single.abs())
+}
+
+/// As [`as_printed`], without a branch, if [`is_ordinary_single`] holds.
+#[inline(always)]
+pub(super) fn ordinary_as_printed(single: f64) -> f64 {
     // Adding this and taking it away rounds to the nearest integer.
     const ROUNDER: f64 = 1.5 * NO_FRACTIONS;
-    if !(1e-12..1e5).contains(&single.abs()) {
-        return if single == 0.0 { 0.0 } else { by_printing(Value::Float32(single as f32)) };
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let size = single.abs();
+    let power_of_two = f64::from_bits(size.to_bits() & EXPONENT_BITS);
+    // A decimal reads as this float if it is within half the gap to each neighbour.
+    let reach_up = power_of_two * (f64::from(f32::EPSILON) / 2.0);
+    let reach_down = if size == power_of_two { reach_up / 2.0 } else { reach_up };
+    // The binary exponent times log10(2) is the decimal one, or one less. So this leaves five or six
+    // digits, and no two decimals so short read as the same float.
+    let binary_exponent = (size.to_bits() >> 52) as i32 - 1023;
+    let fewest_places = (4 - ((binary_exponent * 1233) >> 12)).clamp(0, MOST_DIGITS as i32 - 4);
+    let coarsest = POWERS_OF_TEN[fewest_places as usize];
+    let mut unit = coarsest * 1e4;
+    for finer in [1e3, 1e2, 1e1, 1e0] {
+        let candidate = coarsest * finer;
+        let error = (size * candidate + ROUNDER - ROUNDER) - size * candidate;
+        let reads_back = (error < reach_up * candidate) & (-error < reach_down * candidate);
+        unit = if reads_back { candidate } else { unit };
     }
-    let binary_exponent = (single.abs().to_bits() >> 52) as i32 - 1023;
-    // That times log10(2) is the decimal exponent, or one less. So this leaves five or six digits,
-    // and no two decimals so short read as the same float.
-    let fewest_places = (4 - ((binary_exponent * 1233) >> 12)) as usize;
-    let mut shortest = single;
-    for unit in POWERS_OF_TEN[fewest_places..][..5].iter().rev() {
-        let rounded = (single * unit + ROUNDER - ROUNDER) / unit;
-        shortest = if rounded as f32 == single as f32 { rounded } else { shortest };
-    }
-    shortest
+    ((size * unit + ROUNDER - ROUNDER) / unit).copysign(single)
 }
 
 #[cold]

@@ -2,7 +2,7 @@
 
 use super::number::Number;
 use super::typing::{Instruction, Typed};
-use super::vector::Vector;
+use super::vector::{Vector, widen_singles};
 use crate::runtime::pieces;
 use crate::value::{Column, ColumnType, key};
 use std::borrow::Cow;
@@ -49,27 +49,33 @@ impl Step {
 impl Program {
     /// The columns that were asked for, given the same `rows` rows of each input.
     pub(crate) fn run(&self, inputs: &[Column], rows: usize) -> Result<Vec<Column>, Overflow> {
-        let mut slots: Vec<Cow<'_, Column>> = inputs.iter().map(Cow::Borrowed).collect();
+        let columns = inputs.iter().map(Cow::Borrowed).collect();
+        let mut slots = Slots { columns, widened: vec![None; self.kinds.len()] };
         for step in &self.steps {
-            let kind = self.kinds[slots.len()];
+            let kind = self.kinds[slots.columns.len()];
             let column = match step.copied_slot() {
-                Some(slot) => Some(slots[slot].as_ref().clone()),
-                None => compute(&step.typed.instructions, &slots, rows, kind),
+                Some(slot) => Some(slots.columns[slot].as_ref().clone()),
+                None => compute(&step.typed.instructions, &mut slots, rows, kind),
             };
-            slots.push(Cow::Owned(column.ok_or(Overflow { column: step.column, kind })?));
+            slots.columns.push(Cow::Owned(column.ok_or(Overflow { column: step.column, kind })?));
         }
         let taken = || Cow::Owned(Column::new(ColumnType::Empty));
-        let output = |&slot: &usize| std::mem::replace(&mut slots[slot], taken()).into_owned();
+        let output =
+            |&slot: &usize| std::mem::replace(&mut slots.columns[slot], taken()).into_owned();
         Ok(self.outputs.iter().map(output).collect())
     }
 }
 
-type Slots<'a> = [Cow<'a, Column>];
+struct Slots<'a> {
+    columns: Vec<Cow<'a, Column>>,
+    /// The doubles of each column of single-precision floats that has been loaded. They are dear.
+    widened: Vec<Option<Column>>,
+}
 
 /// `None` if a value does not fit `kind`.
 fn compute(
     instructions: &[Instruction],
-    slots: &Slots<'_>,
+    slots: &mut Slots<'_>,
     rows: usize,
     kind: ColumnType,
 ) -> Option<Column> {
@@ -85,7 +91,7 @@ fn compute(
 #[target_feature(enable = "avx2")]
 fn compute_avx2(
     instructions: &[Instruction],
-    slots: &Slots<'_>,
+    slots: &mut Slots<'_>,
     rows: usize,
     kind: ColumnType,
 ) -> Option<Column> {
@@ -95,13 +101,21 @@ fn compute_avx2(
 #[inline(always)]
 fn compute_portable(
     instructions: &[Instruction],
-    slots: &Slots<'_>,
+    slots: &mut Slots<'_>,
     rows: usize,
     kind: ColumnType,
 ) -> Option<Column> {
     let mut results =
         Results { kind, keys: Vec::new(), missing: Vec::new(), text: Column::new(kind) };
     results.keys.reserve(rows);
+    for instruction in instructions {
+        if let Instruction::Load(slot) = *instruction
+            && slots.columns[slot].kind() == ColumnType::Float32
+            && slots.widened[slot].is_none()
+        {
+            slots.widened[slot] = Some(widen_singles(&slots.columns[slot]));
+        }
+    }
     for rows in pieces(0..rows, ROWS_AT_ONCE) {
         results.append(evaluate(instructions, slots, rows))?;
     }
@@ -128,7 +142,10 @@ fn evaluate<'a>(
     let mut stack: Vec<Vector<'a>> = Vec::new();
     for instruction in instructions {
         let result = match instruction {
-            Instruction::Load(slot) => Vector::load(&slots[*slot], rows.clone()),
+            Instruction::Load(slot) => {
+                let column = slots.widened[*slot].as_ref().unwrap_or(&slots.columns[*slot]);
+                Vector::load(column, rows.clone())
+            }
             Instruction::Number(number) => Vector::constant(*number, rows.len()),
             Instruction::Text(text) => Vector::Texts(vec![Some(text); rows.len()]),
             Instruction::Unary(operator) => pop(&mut stack).unary(*operator),
@@ -138,8 +155,7 @@ fn evaluate<'a>(
             }
             Instruction::Kilometres => Vector::kilometres(pop_several(&mut stack)),
             Instruction::If(predicate) => {
-                let passes: Vec<bool> =
-                    rows.clone().map(|row| predicate.matches(slots, row)).collect();
+                let passes = predicate.matches_each(&slots.columns, rows.clone());
                 let [first, second] = pop_several(&mut stack);
                 Vector::choose(&passes, first, second)
             }

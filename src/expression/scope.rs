@@ -43,12 +43,31 @@ pub(crate) fn condition(option: &'static str, text: &str, schema: &Schema) -> Re
 
 /// Takes a condition whose expressions are all columns of `schema`.
 pub(crate) fn read_condition(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<Condition> {
+    read_known(cursor, schema, |parser| parser.condition(false))
+}
+
+/// Takes a column, or an expression that is a column of `schema`. `follows` says whether what comes
+/// after a name lets it stand alone.
+pub(crate) fn read_column(
+    cursor: &mut Cursor<'_>,
+    schema: &Schema,
+    follows: fn(Cursor<'_>) -> bool,
+) -> Result<usize> {
+    read_known(cursor, schema, |parser| parser.column(follows))
+}
+
+/// Reads something that must need no new column.
+fn read_known<T>(
+    cursor: &mut Cursor<'_>,
+    schema: &Schema,
+    read: impl FnOnce(&mut Parser<'_, '_, '_>) -> Result<T>,
+) -> Result<T> {
     let mut scope = Scope::new(schema, &[]);
     let mut parser = scope.parser(*cursor);
-    let condition = parser.condition(false)?;
-    *cursor = parser.cursor;
+    let found = read(&mut parser)?;
+    cursor.advance(parser.cursor.offset() - cursor.offset());
     match scope.formulas.first() {
-        None => Ok(condition),
+        None => Ok(found),
         Some(formula) => {
             let flaw = message!["an expression cannot stand here; name it with ", option("let")];
             Err(formula.error(formula.terms[0].at, flaw))
@@ -217,7 +236,7 @@ impl Parser<'_, '_, '_> {
     /// Takes a header, a name in any quotes, or else an expression. `follows` says whether what
     /// comes after a name lets it stand alone.
     pub(super) fn column(&mut self, follows: impl Fn(Cursor<'_>) -> bool) -> Result<usize> {
-        if let Some(column) = self.cursor.own_header(&self.scope.schema, ends_word, &follows) {
+        if let Some(column) = self.cursor.header(&self.scope.schema, ends_word, &follows) {
             return Ok(column);
         }
         let start = self.cursor;
@@ -247,8 +266,8 @@ impl Parser<'_, '_, '_> {
         let start = self.cursor;
         let is_header = !matches!(self.bare_column(), Ok(None));
         self.cursor = start;
-        let name = AGGREGATES.into_iter().find(|name| self.cursor.word(name));
-        if is_header || name.is_none() || !self.cursor.symbol("(") {
+        let name = AGGREGATES.into_iter().find(|name| self.cursor.call(name));
+        if is_header || name.is_none() {
             self.cursor = start;
             return Ok(false);
         }

@@ -108,6 +108,7 @@ fn mistakes_are_placed_and_explained() {
         ("1 + sqr(n)", "character 5: there is no function \"sqr\"; did you mean \"sqrt\"?"),
         ("min(n, x)", "write least(a, b)"),
         ("n + city", "character 5: column \"city\" is text, so it cannot be used as a number"),
+        ("n + city", "\"Paris\" is not a number or a date; to score its values, write if(city = "),
         ("\"Mas (g)\" * 2", "did you mean the column `Mass (g)`?"),
         ("n +", "character 4: expected a column, a number or \"(\", found the end"),
         ("n x", "character 3: expected an operator or the end"),
@@ -141,10 +142,13 @@ fn mistakes_are_placed_and_explained() {
 #[test]
 fn a_single_is_the_double_that_it_prints_as() {
     let mut random = Random::new(1);
-    let any = (0..20_000).map(|_| f32::from_bits(random.word() as u32));
+    let any = Vec::from_iter((0..20_000).map(|_| f32::from_bits(random.word() as u32)));
     let short = (0..20_000u16).map(|n| f32::from(n) / 1000.0);
+    let large = (0..20_000).map(|_| random.below(1 << 30) as f32 / 64.0);
     let powers = (-126..127).map(|exponent| 2f32.powi(exponent));
-    for single in any.chain(short).chain(powers).filter(|single| !single.is_nan()) {
+    for single in
+        any.into_iter().chain(short).chain(large).chain(powers).filter(|single| !single.is_nan())
+    {
         assert_eq!(Some(as_printed(single.into())), Value::Float32(single).as_f64());
     }
 }

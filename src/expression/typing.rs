@@ -372,7 +372,10 @@ impl<'a> Checker<'a> {
             (Some(field), _) if kind == Text => {
                 let name = &field.name;
                 let refusal = field.require_orderable("be used as a number").err();
-                let refusal = refusal.map(|error| error.message().clone()).unwrap_or_default();
+                // An order ranks text, but gives it no number.
+                let refusal = refusal
+                    .map(|error| error.message().before_advice_of("order"))
+                    .unwrap_or_default();
                 message![refusal, "; to score its values, write if({name} = VALUE, 1, 0)"]
             }
             (None, Instruction::Text(text)) if kind == Text => {

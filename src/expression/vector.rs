@@ -58,6 +58,28 @@ fn blank_missing(values: &mut [f64], missing: &[bool]) {
     }
 }
 
+/// A column of single-precision floats as the doubles that they print as.
+#[inline(always)]
+pub(super) fn widen_singles(singles: &Column) -> Column {
+    let missing = singles.missing().unwrap_or_default();
+    let mut keys = vec![0; singles.len()];
+    let mut are_ordinary = true;
+    for (key, &single) in keys.iter_mut().zip(singles.keys()) {
+        let single = key::to_f64(single);
+        are_ordinary &= number::is_ordinary_single(single);
+        *key = key::from_f64(number::ordinary_as_printed(single));
+    }
+    if !are_ordinary {
+        for (row, key) in keys.iter_mut().enumerate() {
+            let single = singles.key(row).map_or(0.0, key::to_f64);
+            if !number::is_ordinary_single(single) {
+                *key = key::from_f64(number::as_printed(single));
+            }
+        }
+    }
+    Column::from_keys(ColumnType::Float, keys, missing.to_vec())
+}
+
 impl Wholes {
     fn is_missing(&self, row: usize) -> bool {
         self.missing.get(row) == Some(&true)
@@ -114,17 +136,12 @@ impl<'a> Vector<'a> {
         let missing = column.missing().map_or(&[][..], |missing| &missing[rows.clone()]);
         if number::is_real(kind) {
             let mut values: Vec<f64> = match kind {
-                ColumnType::Float32 => {
-                    let mut singles: Vec<f64> = keys.map(key::to_f64).collect();
-                    singles.iter_mut().zip(missing).for_each(|(value, &is_missing)| {
-                        *value = if is_missing { 0.0 } else { *value };
-                    });
-                    map_reals(singles, number::as_printed)
-                }
                 ColumnType::Decimal(scale) => {
                     keys.map(|key| number::of_decimal(key::to_i64(key), scale)).collect()
                 }
-                _ if kind.is_float() => keys.map(key::to_f64).collect(),
+                _ if kind.is_float() && kind != ColumnType::Float32 => {
+                    keys.map(key::to_f64).collect()
+                }
                 _ => keys.map(|key| number::of_key(kind, key).to_real()).collect(),
             };
             blank_missing(&mut values, missing);

@@ -2,7 +2,7 @@
 
 use super::Comparison;
 use crate::message::{Message, message, option};
-use crate::value::{Field, Schema};
+use crate::value::Schema;
 use crate::{Error, Result};
 
 /// A message quotes an option's value if it has at most this many characters.
@@ -62,6 +62,16 @@ impl<'a> Cursor<'a> {
     pub(crate) fn word(&mut self, word: &str) -> bool {
         let next = self.rest.split(ends_word).next().unwrap_or("");
         next.eq_ignore_ascii_case(word).then(|| self.advance(word.len())).is_some()
+    }
+
+    /// Takes a function's name and its opening bracket, or else nothing.
+    pub(crate) fn call(&mut self, name: &str) -> bool {
+        let mut after = *self;
+        let is_called = after.word(name) && after.symbol("(");
+        if is_called {
+            *self = after;
+        }
+        is_called
     }
 
     pub(crate) fn require(&mut self, symbol: &str) -> Result<()> {
@@ -129,29 +139,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Takes the longest header that stands here unquoted and is followed by what `follows` wants.
+    /// `ends` tells the characters that cannot be part of a word.
     pub(crate) fn header(
         &mut self,
         schema: &Schema,
-        follows: impl Fn(Self) -> bool,
-    ) -> Option<usize> {
-        self.longest_name(schema, |_| true, ends_word, follows)
-    }
-
-    /// As [`Self::header`], but never the text of an inline expression. `ends` tells the characters
-    /// that cannot be part of a word.
-    pub(crate) fn own_header(
-        &mut self,
-        schema: &Schema,
-        ends: fn(char) -> bool,
-        follows: impl Fn(Self) -> bool,
-    ) -> Option<usize> {
-        self.longest_name(schema, |field| !field.is_inline(), ends, follows)
-    }
-
-    fn longest_name(
-        &mut self,
-        schema: &Schema,
-        is_eligible: fn(&Field) -> bool,
         ends: fn(char) -> bool,
         follows: impl Fn(Self) -> bool,
     ) -> Option<usize> {
@@ -164,7 +155,7 @@ impl<'a> Cursor<'a> {
                 && is_whole
                 && follows(Self { rest: after.trim_start(), ..*self })
         };
-        let fields = schema.fields.iter().filter(|field| is_eligible(field));
+        let fields = schema.fields.iter().filter(|field| !field.is_inline());
         let length = fields.map(|field| field.name.trim()).filter(fits).map(str::len).max()?;
         let column = schema.position(&self.rest[..length])?;
         self.advance(length);

@@ -7,6 +7,10 @@ use crate::value::{Column, ColumnType, Extent, Field, Value, key};
 use crate::{Error, Result};
 use foldhash::HashSet;
 use std::borrow::Borrow;
+use std::ops::Range;
+
+/// Up to this many extents are each tried on every key, which is quicker than a search.
+const FEW_EXTENTS: usize = 4;
 
 /// A test of a row. A slot is a place among the columns that were read.
 #[derive(Debug)]
@@ -90,6 +94,67 @@ impl Predicate {
                 text(slot).is_some_and(|text| texts.contains(text) == *wanted)
             }
             Self::Missing { slot, wanted } => column(slot).is_missing(row) == *wanted,
+        }
+    }
+
+    /// As [`Self::matches`] for consecutive rows, which is several times quicker.
+    pub(crate) fn matches_each(
+        &self,
+        columns: &[impl Borrow<Column>],
+        rows: Range<usize>,
+    ) -> Vec<bool> {
+        let mut passes = vec![matches!(self, Self::All(_)); rows.len()];
+        match self {
+            Self::All(parts) => {
+                for part in parts {
+                    part.revise(columns, rows.clone(), &mut passes, true);
+                }
+            }
+            Self::Any(parts) => {
+                for part in parts {
+                    part.revise(columns, rows.clone(), &mut passes, false);
+                }
+            }
+            Self::Keys { slot, extents } if extents.len() <= FEW_EXTENTS => {
+                let column: &Column = columns[*slot].borrow();
+                for &Extent { low, high } in extents {
+                    for (passes, key) in passes.iter_mut().zip(&column.keys()[rows.clone()]) {
+                        *passes |= key.wrapping_sub(low) <= high - low;
+                    }
+                }
+                let missing = column.missing().map_or(&[][..], |missing| &missing[rows]);
+                for (passes, is_missing) in passes.iter_mut().zip(missing) {
+                    *passes &= !is_missing;
+                }
+            }
+            _ => self.revise(columns, rows, &mut passes, false),
+        }
+        passes
+    }
+
+    /// Replaces with its own verdict each of the rows' `passes` that is `undecided`.
+    fn revise(
+        &self,
+        columns: &[impl Borrow<Column>],
+        rows: Range<usize>,
+        passes: &mut [bool],
+        undecided: bool,
+    ) {
+        let is_cheap = match self {
+            Self::All(_) | Self::Any(_) => true,
+            Self::Keys { extents, .. } => extents.len() <= FEW_EXTENTS,
+            Self::Text { .. } | Self::TextIn { .. } | Self::Missing { .. } => false,
+        };
+        if is_cheap {
+            for (passes, own) in passes.iter_mut().zip(self.matches_each(columns, rows)) {
+                *passes = if *passes == undecided { own } else { *passes };
+            }
+        } else {
+            for (passes, row) in
+                passes.iter_mut().zip(rows).filter(|(passes, _)| **passes == undecided)
+            {
+                *passes = self.matches(columns, row);
+            }
         }
     }
 
@@ -305,7 +370,9 @@ mod tests {
             |column: usize| (column, &schema.fields[column], (column == 3).then_some(&levels[..]));
         let predicate =
             Predicate::bind(&expression::condition("where", condition, &schema)?, &binder)?;
-        Ok((0..4).filter(|&row| predicate.matches(&columns, row)).collect())
+        let passes = predicate.matches_each(&columns, 0..4);
+        assert!((0..4).all(|row| predicate.matches(&columns, row) == passes[row]));
+        Ok((0..4).filter(|&row| passes[row]).collect())
     }
 
     #[test]

@@ -133,6 +133,24 @@ impl Message {
         }
     }
 
+    /// The message up to the clause that names an option, or all of it if none does.
+    pub(crate) fn before_advice_of(&self, option: &str) -> Self {
+        let mut message = self.clone();
+        let names_it =
+            |part: &Part| matches!(part, Part::Option(mention) if mention.name() == option);
+        let Some(mention) = self.parts.iter().position(names_it) else { return message };
+        message.parts.truncate(mention);
+        while let Some(part) = message.parts.pop() {
+            if let Part::Text(text) = part
+                && let Some((before, _)) = text.rsplit_once("; ")
+            {
+                message.push(before);
+                return message;
+            }
+        }
+        self.clone()
+    }
+
     /// Records the file. Like the next four, it leaves the text as it is.
     pub(crate) fn in_file(mut self, file: impl Into<PathBuf>) -> Self {
         self.place().file = Some(file.into());

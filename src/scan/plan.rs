@@ -319,13 +319,30 @@ impl<'a> Plan<'a> {
         self.predicate.as_ref().is_none_or(|predicate| predicate.matches(columns, row))
     }
 
+    /// The rows of a batch that [`Self::admits`] holds for.
+    fn admitted(&self, columns: &[Column]) -> Vec<u32> {
+        let total = columns[0].len();
+        let mut rows = Vec::from_iter(0..total as u32);
+        if let Some(predicate) = &self.predicate {
+            // There is no branch here to mispredict.
+            let mut kept = 0;
+            for (row, passes) in (0..).zip(predicate.matches_each(columns, 0..total)) {
+                rows[kept] = row;
+                kept += usize::from(passes);
+            }
+            rows.truncate(kept);
+        }
+        for test in &self.categories {
+            rows.retain(|&row| test.admits(columns, row as usize));
+        }
+        rows
+    }
+
     /// The points of the rows that take part, given a column for each slot.
     pub(super) fn prepare<'c>(&self, columns: &'c [Column]) -> Result<Prepared<'c>, Flaw> {
         let total = columns[0].len();
-        let wanted = |&row: &u32| self.admits(columns, row as usize);
         let is_selective = self.predicate.is_some() || !self.categories.is_empty();
-        let mut rows: Option<Vec<u32>> =
-            is_selective.then(|| (0..total as u32).filter(wanted).collect());
+        let mut rows: Option<Vec<u32>> = is_selective.then(|| self.admitted(columns));
         let mut skipped = 0;
         let can_lack =
             |axis: &&Axis| columns[axis.slot].missing().is_some() || axis.levels.is_some();

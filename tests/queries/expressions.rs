@@ -66,6 +66,7 @@ fn every_query_treats_an_expression_as_a_column() {
         "combos {T} -k 3 --max 'sum({W}),min(points)' --having 'avg({F}) <= 140'",
         "combos {T} --max points --take side=back:2,front:2 --having 'count({W} > 1.5) <= 1 and {F} < 600'",
         "combos {T} -k 3 --max points --at-most side=2 --require '{F} = 95'",
+        "combos {T} -k 2 --max 'sum(({W})),avg(`points`)' --having '({F}) <= 300'",
         "cube {T} --max '{W},minutes' --min '{F}' --subspace '{W},{F}'",
         "why {T} --max '{W}' --min '{F}' --rows 1,7",
     ] {

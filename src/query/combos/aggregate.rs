@@ -2,7 +2,7 @@
 
 use crate::combos::Fold;
 use crate::expression;
-use crate::filter::{Condition, Cursor};
+use crate::filter::{Condition, Cursor, ends_word};
 use crate::scan::Criterion;
 use crate::value::Schema;
 use crate::{Error, Result};
@@ -75,27 +75,23 @@ impl Aggregate {
 
     /// Reads one aggregate of `having`.
     pub(super) fn read(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<Self> {
-        if let Some(column) = cursor.header(schema, |mut rest| rest.bounds().is_ok()) {
+        let is_bounded = |mut rest: Cursor<'_>| rest.bounds().is_ok();
+        if let Some(column) = cursor.header(schema, ends_word, is_bounded) {
             return Ok(Self::sum(column));
         }
-        if cursor.word("count") {
+        if cursor.call("count") {
             return Self::read_count(cursor, schema);
         }
-        let Some(&(_, function)) = FUNCTIONS.iter().find(|(name, _)| cursor.word(name)) else {
-            return Ok(Self::sum(schema.find(&cursor.value("an aggregate such as sum(cost)")?)?));
+        let Some(&(_, function)) = FUNCTIONS.iter().find(|(name, _)| cursor.call(name)) else {
+            return Ok(Self::sum(expression::read_column(cursor, schema, is_bounded)?));
         };
-        cursor.require("(")?;
-        let column = match cursor.header(schema, |mut rest| rest.symbol(")")) {
-            Some(column) => column,
-            None => schema.find(&cursor.value("a column")?)?,
-        };
+        let column = expression::read_column(cursor, schema, |mut rest| rest.symbol(")"))?;
         cursor.require(")")?;
         Ok(Self::Of { function, column })
     }
 
-    /// Reads what follows the word `count`.
+    /// Reads what follows `count(`.
     fn read_count(cursor: &mut Cursor<'_>, schema: &Schema) -> Result<Self> {
-        cursor.require("(")?;
         let written = Written::read(cursor, schema)?;
         cursor.require(")")?;
         Ok(Self::Count(written))
@@ -111,8 +107,8 @@ impl Aggregate {
         let mut items = items.into_iter();
         let mut aggregates = Vec::new();
         while let Some(item) = items.next() {
-            if schema.position(item).is_some() || !starts_count(option, item) {
-                aggregates.push(Self::read_item(item, schema)?);
+            if schema.position(item).is_some() || !Cursor::new(option, item).call("count") {
+                aggregates.push(Self::read_item(item, option, schema)?);
                 continue;
             }
             // A condition may hold commas, so it takes in items until it is whole.
@@ -131,15 +127,20 @@ impl Aggregate {
 
     fn read_whole_count(text: &str, option: &'static str, schema: &Schema) -> Result<Self> {
         let mut cursor = Cursor::new(option, text);
-        cursor.word("count");
+        cursor.call("count");
         let count = Self::read_count(&mut cursor, schema)?;
         cursor.end("a comma or the end")?;
         Ok(count)
     }
 
-    fn read_item(item: &str, schema: &Schema) -> Result<Self> {
+    fn read_item(item: &str, option: &'static str, schema: &Schema) -> Result<Self> {
         if let Some((function, column)) = call(item).filter(|_| schema.position(item).is_none()) {
-            return Ok(Self::Of { function, column: schema.find(column)? });
+            if let Some(column) = schema.position(column) {
+                return Ok(Self::Of { function, column });
+            }
+            let mut cursor = Cursor::new(option, item);
+            let aggregate = Self::read(&mut cursor, schema)?;
+            return cursor.end("a comma or the end").map(|()| aggregate);
         }
         let with_hint = |error: Error| match item.contains('(') {
             true => error.and("the aggregates are sum, avg, min, max and count"),
@@ -147,11 +148,6 @@ impl Aggregate {
         };
         Ok(Self::sum(schema.find(item).map_err(with_hint)?))
     }
-}
-
-fn starts_count(option: &'static str, item: &str) -> bool {
-    let mut cursor = Cursor::new(option, item);
-    cursor.word("count") && cursor.symbol("(")
 }
 
 /// Splits `sum(points)` into its function and its column.

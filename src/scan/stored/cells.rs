@@ -11,7 +11,9 @@ use crate::value::{Column, ColumnType, Extent};
 use std::borrow::Cow;
 
 /// Bounding a cell takes about as long as screening this many rows.
-const ROWS_PER_CELL: usize = 64;
+const ROWS_PER_CELL: usize = 128;
+/// With one or two inputs, so many times fewer cells still leave each a hundred buckets.
+const THRIFT: usize = 8;
 const MOST_CELLS: usize = 1 << 16;
 
 pub(super) struct Cells {
@@ -62,7 +64,8 @@ impl Cells {
     ) -> Result<Option<Self>> {
         let codebooks = program.inputs.iter().map(|&column| segment.codebook(column));
         let codebooks: Vec<Option<&Codebook>> = codebooks.collect::<Result<_>>()?;
-        let most_cells = (segment.rows / ROWS_PER_CELL).clamp(CODES, MOST_CELLS);
+        let thrift = if codebooks.len() <= 2 { THRIFT } else { 1 };
+        let most_cells = (segment.rows / ROWS_PER_CELL / thrift).clamp(CODES, MOST_CELLS);
         let counts =
             Vec::from_iter(codebooks.iter().map(|codebook| codebook.map_or(1, Codebook::count)));
 
@@ -134,6 +137,32 @@ impl Cells {
     }
 }
 
+/// What their own codes and subcodes say of a program's output in some ascending rows. That is much
+/// more than their cells do, and takes much longer.
+pub(super) fn bound_rows(
+    segment: &SegmentReader<'_>,
+    program: &Program,
+    rows: &[u32],
+) -> Result<Vec<Known>> {
+    let mut inputs: Vec<Vec<Bound<'_>>> = Vec::new();
+    for (input, &column) in program.inputs.iter().enumerate() {
+        let dictionary = segment.dictionary(column)?;
+        let bound = |known: Known| match known {
+            Known::Nothing => summary(segment, program, input),
+            _ => Merged::of(known).bound(program.input_kind(input), dictionary),
+        };
+        inputs.push(segment.known(column, rows)?.into_iter().map(bound).collect());
+    }
+    let mut bounder = program.bounder();
+    let known =
+        |row: usize| known_of(bounder.assume(inputs.iter().map(|bounds| bounds[row])).output(0));
+    Ok((0..rows.len()).map(known).collect())
+}
+
+fn known_of(bound: Bound<'_>) -> Known {
+    Merged { keys: bound.keys, may_be_missing: bound.may_be_missing }.known()
+}
+
 /// The buckets of each input, given its codes, such that their product is at most `most_cells`.
 /// Inputs with few codes take what they need, and leave the more for the others.
 fn share_out(codes: &[usize], most_cells: usize) -> Vec<usize> {
@@ -163,8 +192,7 @@ fn bound_cells(program: &Program, buckets: &[Vec<Bound<'_>>], cells: usize) -> V
     let mut known = Vec::with_capacity(cells);
     for _ in 0..cells {
         let inputs = buckets.iter().zip(&places).map(|(bounds, &place)| bounds[place]);
-        let Bound { keys, may_be_missing, .. } = bounder.assume(inputs).output(0);
-        known.push(Merged { keys, may_be_missing }.known());
+        known.push(known_of(bounder.assume(inputs).output(0)));
         for (place, bounds) in places.iter_mut().zip(buckets) {
             *place += 1;
             if *place < bounds.len() {
@@ -227,9 +255,14 @@ struct Merged {
 }
 
 impl Merged {
+    fn of(known: Known) -> Self {
+        Self { keys: known.extent(), may_be_missing: !matches!(known, Known::Within(_)) }
+    }
+
     fn add(&mut self, known: Known) {
-        self.keys = Extent::union(self.keys, known.extent());
-        self.may_be_missing |= !matches!(known, Known::Within(_));
+        let other = Self::of(known);
+        self.keys = Extent::union(self.keys, other.keys);
+        self.may_be_missing |= other.may_be_missing;
     }
 
     fn known(&self) -> Known {

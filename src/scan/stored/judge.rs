@@ -4,8 +4,12 @@ use super::block::Block;
 use super::conditions::{Outcome, Test};
 use super::segment_plan::SegmentPlan;
 use crate::Result;
+use crate::files::PAGE;
 use crate::kernel::Sieve;
 use crate::store::Known;
+
+/// Subcodes are read before keys if a page of them serves more than this many rows.
+const ROWS_PER_PAGE: usize = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -98,7 +102,13 @@ impl<'a> Judge<'a> {
     /// round reads one key of each row, so that the disk gets many requests at once.
     pub(super) fn settle(&mut self) -> Result<Vec<u32>> {
         let SegmentPlan { segment, plan, .. } = *self.coded;
+        let mut unrefined = Vec::from_iter(0..plan.columns.len());
+        unrefined.retain(|&slot| segment.is_computed(plan.columns[slot]));
         while self.open.iter().any(|open| open.verdict != Verdict::Wanted) {
+            if let Some(place) = unrefined.iter().position(|&slot| self.is_often_asked(slot)) {
+                self.refine(unrefined.swap_remove(place))?;
+                continue;
+            }
             let mut asked = vec![Vec::new(); plan.columns.len()];
             for open in &self.open {
                 if let Verdict::Ask(slot) = open.verdict {
@@ -128,6 +138,29 @@ impl<'a> Judge<'a> {
         }
         self.known.clear();
         Ok(self.open.drain(..).map(|open| open.row).collect())
+    }
+
+    fn is_often_asked(&self, slot: usize) -> bool {
+        let asking = self.open.iter().filter(|open| open.verdict == Verdict::Ask(slot));
+        let pages = Vec::from_iter(asking.map(|open| open.row as usize / PAGE));
+        pages.len() > ROWS_PER_PAGE * pages.chunk_by(|a, b| a == b).count()
+    }
+
+    /// Narrows what is known of a computed slot in the undecided rows, by its inputs' subcodes.
+    fn refine(&mut self, slot: usize) -> Result<()> {
+        let mut undecided = Vec::from_iter(0..self.open.len());
+        undecided.retain(|&index| self.open[index].verdict != Verdict::Wanted);
+        let rows = Vec::from_iter(undecided.iter().map(|&index| self.open[index].row));
+        let narrower = self.coded.segment.known(self.coded.plan.columns[slot], &rows)?;
+        for (index, narrower) in undecided.into_iter().zip(narrower) {
+            let OpenRow { part, known, .. } = self.open[index];
+            if !self.known[known + slot].is_exact() {
+                self.known[known + slot] = narrower;
+                self.open[index].verdict = self.verdict(known, part);
+            }
+        }
+        self.open.retain(|open| open.verdict != Verdict::Out);
+        Ok(())
     }
 
     /// The verdict on the row whose entries in [`Self::known`] start at `start`.

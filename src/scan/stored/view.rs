@@ -1,11 +1,11 @@
 //! A store with a query's computed columns after its own, read as though they were stored too.
 
-use super::cells::{Cells, Gap, summary};
+use super::cells::{Cells, Gap, bound_rows, summary};
 use crate::Result;
 use crate::expression::{Bound, ComputedColumns, Program};
 use crate::kernel::RowSet;
 use crate::runtime::{Context, lock, pieces};
-use crate::store::{Codebook, EndReader, Positions, Reader, SegmentReader, Snapshot};
+use crate::store::{Codebook, EndReader, Known, Positions, Reader, SegmentReader, Snapshot};
 use crate::value::{Batch, Column, ColumnType, Extent, Field, Schema};
 use std::borrow::Cow;
 use std::ops::Range;
@@ -300,6 +300,14 @@ impl<'a> Segment<'a> {
         match self.view.computed(column) {
             None => self.stored.take(column, rows),
             Some(computed) => self.view.compute(computed, |input| self.stored.take(input, rows)),
+        }
+    }
+
+    /// What codes and subcodes say of a column in some ascending rows.
+    pub(super) fn known(self, column: usize, rows: &[u32]) -> Result<Vec<Known>> {
+        match self.view.computed(column) {
+            None => self.stored.known(column, rows),
+            Some(computed) => bound_rows(self.stored, &computed.program, rows),
         }
     }
 

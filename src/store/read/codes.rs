@@ -3,7 +3,7 @@
 use super::SegmentReader;
 use crate::Result;
 use crate::store::codebook::{Codebook, Known, MissingRows};
-use crate::store::manifest::{Section, extent};
+use crate::store::manifest::{Packed, Section, extent};
 use crate::value::{Column, Extent};
 use std::ops::Range;
 
@@ -74,6 +74,25 @@ impl<'a> SegmentReader<'a> {
 
     pub(crate) fn subcodes(&self, column: usize, rows: Range<usize>) -> Result<&'a [u8]> {
         self.subcode_section(column).map_or(Ok(&[]), |subcodes| self.slice(subcodes, rows))
+    }
+
+    /// What their codes and subcodes say of some ascending rows.
+    pub(crate) fn known(&self, column: usize, rows: &[u32]) -> Result<Vec<Known>> {
+        let (Some(codebook), Some(codes)) = (self.codebook(column)?, self.code_section(column))
+        else {
+            return Ok(vec![Known::Nothing; rows.len()]);
+        };
+        let bytes_at = |section: Section| {
+            let array = Packed::plain(section, 1);
+            self.announce_packed(array, rows);
+            self.take_packed(array, rows)
+        };
+        let codes = bytes_at(codes)?.into_iter().map(|code| code as u8);
+        let Some(subcodes) = self.subcode_section(column) else {
+            return Ok(codes.map(|code| codebook.known(code)).collect());
+        };
+        let both = codes.zip(bytes_at(subcodes)?);
+        Ok(both.map(|(code, subcode)| codebook.known_with_subcode(code, subcode as u8)).collect())
     }
 
     /// Asks the system for codes that are about to be read.
