@@ -6,6 +6,7 @@ It needs `pip install . -r scripts/requirements.txt`, and exits with 1 if any an
 
 import itertools
 import sys
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -41,7 +42,9 @@ def hypervolume_faults(points: Any) -> Iterator[str]:
             max=columns[1::2],
             hypervolume=dict(enumerate(reference * signs)),
         )
+        sense = ["max" if sign < 0 else "min" for sign in signs]
         peers = {
+            "the short cut": skysift.hypervolume(points * signs, reference * signs, sense),
             "moocore": moocore.hypervolume(points, ref=reference),
             "pymoo": HV(ref_point=reference)(points),
         }
@@ -68,6 +71,8 @@ def crowding_faults(points: Any) -> Iterator[str]:
 
 
 def main() -> int:
+    # Some reference points are meant to lie within the front.
+    warnings.simplefilter("ignore", skysift.SkysiftWarning)
     random = np.random.default_rng(0)
     checked = 0
     failed = 0

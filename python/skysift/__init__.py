@@ -15,7 +15,7 @@ from ._notices import SkysiftWarning
 from ._plot import Figure, plot
 from ._rows import Rows
 from ._sets import Combos, Family, Groups, combos, groups
-from ._skyline import is_skyline, layers, skyline
+from ._skyline import hypervolume, is_skyline, layers, skyline
 from ._store import ColumnInfo, Store, StoreInfo, ingest
 from ._why import Explanation, Verdict, why
 
@@ -39,6 +39,7 @@ __all__ = [
     "combos",
     "cube",
     "groups",
+    "hypervolume",
     "ingest",
     "is_skyline",
     "layers",

@@ -59,7 +59,7 @@ class MaskOptions(LayerOptions, total=False):
     band: int | None
     layers: int | Literal["all"] | None
     distinct: bool
-    epsilon: Mapping[Any, float] | None
+    epsilon: Mapping[Any, float | str] | None
     pick: int | None
     top: int | None
     weights: Mapping[Any, float] | None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 from . import _native
@@ -144,6 +144,50 @@ def layers(
     found, notices = opened.layers(native_query)
     source.warn(notices)
     return np.frombuffer(found, np.int32)
+
+
+def hypervolume(
+    table: Any, reference: float | Iterable[float], sense: str | Sequence[str] | None = None
+) -> float:
+    """The volume that the rows of an array or a frame dominate, up to a reference point.
+
+    `skyline(..., hypervolume=...)` takes any table, and all the options of a query.
+
+    Args:
+        reference: A value for each column, or one for all.
+        sense: "min" or "max" for all the columns, or a list with a word for each.
+
+    >>> skysift.hypervolume([[1, 3], [2, 1]], [4, 4])
+    7.0
+    """
+    if maximise := directions(table, sense):
+        limits = _limits(reference, len(maximise))
+        if (volume := _native.hypervolume_of_array(table, maximise, limits)) is not None:
+            return volume
+    source = source_of(table)
+    if not isinstance(source, Array | Frame):
+        raise TypeError("for files and streams, use skyline() with min=, max= and hypervolume=")
+    request = Request("skyline", source, {})
+    if not _set_criteria(request, table, source, sense):
+        return 0.0
+    if "by" in request.query:
+        raise ValueError("for the volume of each part, use skyline() with by= and hypervolume=")
+    limits = _limits(reference, len(source.names))
+    request.query["hypervolume"] = dict(zip(source.names, map(str, limits), strict=True))
+    opened, native_query = source.open(request)
+    sheet, notices = opened.skyline(native_query)
+    source.warn(notices)
+    return float(summary(source, sheet))
+
+
+def _limits(reference: Any, columns: int) -> list[float]:
+    try:
+        limits = [float(limit) for limit in reference]
+    except TypeError:
+        return [float(reference)] * columns
+    if len(limits) != columns:
+        raise ValueError(f"the reference has {len(limits)} values for {columns} columns")
+    return limits
 
 
 def _set_criteria(

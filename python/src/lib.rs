@@ -26,7 +26,7 @@ mod _native {
         arrow::Column,
         errors::Notice,
         figure::Figure,
-        matrix::{layers_of_array, mask_of_array},
+        matrix::{hypervolume_of_array, layers_of_array, mask_of_array},
         options::{Keyword, Query, ReadOptions, keywords},
         runner::Runner,
         sheet::Sheet,

@@ -1,4 +1,4 @@
-//! Masks and layers of plain NumPy arrays, which optimisers ask for thousands of times a second.
+//! Masks, layers and hypervolumes of plain NumPy arrays, which optimisers ask for all the time.
 
 use crate::arrays::View;
 use crate::errors::Raise;
@@ -6,7 +6,7 @@ use crate::runner::Runner;
 use crate::table::FEW_CELLS;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
-use skysift::{Resources, bindings};
+use skysift::{ArrayColumn, Resources, bindings};
 
 type Bytes<'py> = Option<Bound<'py, PyByteArray>>;
 
@@ -39,19 +39,42 @@ pub fn layers_of_array<'py>(
     layers.map(Some)
 }
 
+/// The hypervolume of all the rows. `None` if it takes a query.
+#[pyfunction]
+pub fn hypervolume_of_array(
+    array: &Bound<'_, PyAny>,
+    maximise: Vec<bool>,
+    reference: Vec<f64>,
+) -> PyResult<Option<f64>> {
+    // With more criteria even a small array can take long, and must be open to Ctrl-C.
+    let few_cells = if maximise.len() <= 6 { FEW_CELLS } else { 0 };
+    on_columns(array, few_cells, |columns, resources| {
+        bindings::hypervolume_of_columns(columns, &maximise, &reference, resources)
+    })
+}
+
 fn depths(
     array: &Bound<'_, PyAny>,
     maximise: &[bool],
     all_layers: bool,
 ) -> PyResult<Option<Vec<u32>>> {
+    on_columns(array, FEW_CELLS, |columns, resources| {
+        bindings::depths_of_columns(columns, maximise, all_layers, resources)
+    })
+}
+
+/// Works on an array's columns, if they can be read in place. Up to `few_cells` are not watched for
+/// Ctrl-C, which would take longer than the work.
+fn on_columns<T: Send>(
+    array: &Bound<'_, PyAny>,
+    few_cells: usize,
+    work: impl Fn(&[ArrayColumn], &Resources) -> skysift::Result<Option<T>> + Sync,
+) -> PyResult<Option<T>> {
     let Ok(view) = View::new(array) else { return Ok(None) };
     let Ok(columns) = view.columns(std::iter::repeat(String::new())) else { return Ok(None) };
-    let rank = |resources: &Resources| {
-        bindings::depths_of_columns(&columns, maximise, all_layers, resources)
-    };
-    if view.cells() <= FEW_CELLS {
-        return array.py().detach(|| rank(&Resources::new())).or_raise();
+    if view.cells() <= few_cells {
+        return array.py().detach(|| work(&columns, &Resources::new())).or_raise();
     }
     let runner = Runner::new(None, None, None)?;
-    runner.run(array.py(), || rank(&runner.resources))
+    runner.run(array.py(), || work(&columns, &runner.resources))
 }

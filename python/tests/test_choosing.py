@@ -45,6 +45,20 @@ def test_numbers_stand_alone():
     assert skysift.skyline(points, min=[0, 1], hypervolume={0: 4, 1: 4}) == 7
 
 
+@pytest.mark.parametrize("criteria", range(1, 8))
+def test_the_hypervolume_of_an_array_is_that_of_its_skyline(criteria):
+    points = np.random.default_rng(criteria).integers(-3, 6, (60, criteria))
+    sense = ["max", *["min"] * (criteria - 1)]
+    reference = [-2, *[5] * (criteria - 1)]
+    volume = skysift.hypervolume(points, reference, sense)
+    assert volume == skysift.hypervolume(pd.DataFrame(points), reference, sense) > 0
+    with pytest.warns(skysift.SkysiftWarning, match="1 row skipped"):
+        gappy = np.vstack([points, np.full(criteria, np.nan)])
+        assert skysift.hypervolume(gappy, reference, sense) == volume
+    with pytest.raises(ValueError, match="has 9 values"):
+        skysift.hypervolume(points, range(9))
+
+
 def test_arrays_stay_arrays_unless_columns_are_added():
     points = np.array([[0, 9], [4, 4], [9, 0], [5, 5]])
     assert skysift.skyline(points, min=[0, 1], sort=1, limit=2).tolist() == [[9, 0], [4, 4]]

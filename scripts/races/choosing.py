@@ -1,6 +1,7 @@
 """Choosing from a skyline: what it adds to the plain query, and the hypervolume against moocore."""
 
 import importlib.util
+import itertools
 from collections.abc import Iterator
 
 from harness.machine import cores
@@ -15,6 +16,8 @@ MARKED = Table(10**8, 4)
 MEMORY = 256 << 20
 #: The points of a front, by the number of criteria.
 FRONT_SIZES = {2: 10**6, 3: 10**6, 4: 20_000, 5: 5000, 6: 1000}
+#: The size of an optimiser's population.
+SMALL_FRONT = 100
 
 
 def picks(arena: Arena) -> Iterator[Line]:
@@ -61,8 +64,9 @@ def hypervolume(arena: Arena) -> Iterator[Line]:
         yield Line("hypervolume", "not run; `pip install .` first", holds=UNKNOWN)
         return
     for criteria, full in FRONT_SIZES.items():
-        for shape in "sphere", "simplex":
-            rows = arena.rows(full)
+        for shape, rows in itertools.product(
+            ("sphere", "simplex"), (SMALL_FRONT, arena.rows(full))
+        ):
             ours, theirs = (
                 arena.ask("hypervolume", library, shape, rows, criteria)
                 for library in ("skysift", "moocore")

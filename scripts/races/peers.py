@@ -149,9 +149,7 @@ def hypervolume(library: str, shape: str, rows: int, criteria: int) -> Result:
     else:
         import skysift
 
-        columns = range(criteria)
-        reference = dict.fromkeys(columns, REFERENCE)
-        measure = partial(skysift.skyline, points, min=columns, hypervolume=reference)
+        measure = partial(skysift.hypervolume, points, REFERENCE)
     seconds, volume = _timed(measure)
     return {"seconds": seconds, "volume": volume}
 

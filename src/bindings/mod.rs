@@ -15,7 +15,7 @@ pub use crate::output::plot::{Command, GivenOption, Language};
 pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
 pub use batch::{ArrowAnswer, cube_rows, explained_rows};
 pub use figure::Drawable;
-pub use matrix::depths_of_columns;
+pub use matrix::{depths_of_columns, hypervolume_of_columns};
 pub use options::{Keyword, implied_size, keywords, query_of, read_options_of};
 
 use crate::input::arrow;

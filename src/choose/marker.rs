@@ -4,7 +4,7 @@
 //! however the table is cut into batches.
 
 use crate::Result;
-use crate::kernel::{Classes, Ids, Index, Points, Strip, dominates, ranks};
+use crate::kernel::{Classes, Ids, Index, Points, Strip, ranks};
 use crate::runtime::Context;
 use crate::scan::PART_WORDS;
 use foldhash::HashMap;
@@ -83,12 +83,12 @@ impl Marker {
             key.copy_from_slice(&[part as u64, !(part as u64)]);
         }
         let pivot_row = *self.pivot_rows.get(part)?;
-        if dominates(self.pivots.get(part), point) {
+        if dominates_quickly(self.pivots.get(part), point) {
             return Some(pivot_row);
         }
         let mut found = None;
         self.index.below(point, |slot| {
-            if self.index.point(slot) == point {
+            if !dominates_quickly(self.index.point(slot), point) {
                 return ControlFlow::Continue(());
             }
             found = Some(self.rows[self.index.original(slot)]);
@@ -96,6 +96,18 @@ impl Marker {
         });
         found
     }
+}
+
+/// Dominance with no branch and no call, as it is tested for every row.
+#[inline]
+fn dominates_quickly(a: &[u64], b: &[u64]) -> bool {
+    let mut is_worse = false;
+    let mut is_better = false;
+    for (a, b) in a.iter().zip(b) {
+        is_worse |= a > b;
+        is_better |= a < b;
+    }
+    is_better & !is_worse
 }
 
 /// For each part in turn, the point whose worst rank on any criterion is best.

@@ -41,7 +41,7 @@ fn the_hypervolume_is_the_number_of_dominated_cells() {
     let mut random = Random::new(1);
     let shapes = [(1, 9), (2, 150), (3, 30), (4, 12), (5, 8), (6, 5), (7, 4), (8, 3), (10, 3)];
     for (dimensions, levels) in shapes {
-        for rows in [0, 1, 2, 3, 4, 5, 9, 60, 400, if dimensions == 3 { 5000 } else { 30 }] {
+        for rows in [0, 1, 2, 3, 4, 5, 9, 60, 400, if dimensions <= 4 { 5000 } else { 30 }] {
             let costs = front(rows, dimensions, levels, &mut random);
             let found = hypervolume(&costs, &vec![levels as f64; dimensions], &Context::default());
             assert_eq!(found.unwrap(), dominated_cells(&costs, levels), "{rows} x {dimensions}");

@@ -154,7 +154,8 @@ impl Write for Sink {
         match self {
             // The standard library's handle would search every piece for its last line end.
             Self::Stdout => Ok(rustix::io::write(io::stdout(), bytes)?),
-            Self::InPlace(file) | Self::Draft(Draft { file, .. }) => file.write(bytes),
+            Self::InPlace(file) => file.write(bytes),
+            Self::Draft(draft) => draft.write(bytes),
             Self::Channel(sender) => match sender.send(bytes.to_vec()) {
                 Ok(()) => Ok(bytes.len()),
                 Err(_) => Err(io::ErrorKind::BrokenPipe.into()),

@@ -1,18 +1,23 @@
 //! A file that takes the place of another only once it is complete.
 
 use std::fs::{self, File, Permissions};
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, TempPath};
 
 /// The mode of a new file, before the umask.
 const ORDINARY: u32 = 0o666;
+/// What has been written is sent on to the disk once there is this much.
+const SENT_AT_ONCE: u64 = 16 << 20;
 const PREFIX: &str = ".skysift-";
 
 /// The next contents of a file, kept in its directory. Dropping it leaves nothing behind.
 pub(super) struct Draft {
-    pub file: File,
+    file: File,
+    written: u64,
+    /// How much of that has been sent on to the disk.
+    sent: u64,
     /// `None` where the system has nameless files, which vanish even if the process is killed.
     name: Option<TempPath>,
     target: PathBuf,
@@ -29,7 +34,20 @@ impl Draft {
             // A private file stays private. File systems without modes refuse, which is harmless.
             let _ = file.set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
         }
-        Ok(Self { file, name, target })
+        Ok(Self { file, written: 0, sent: 0, name, target })
+    }
+
+    /// Appends some bytes. The disk works while more are made, so publishing has little to wait for.
+    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.file.write(bytes)?;
+        self.written += count as u64;
+        if self.written - self.sent >= SENT_AT_ONCE {
+            // This advice starts the writing of dirty pages, and neither waits for nor drops them.
+            #[cfg(target_os = "linux")]
+            let _ = rustix::fs::fadvise(&self.file, self.sent, None, rustix::fs::Advice::DontNeed);
+            self.sent = self.written;
+        }
+        Ok(count)
     }
 
     pub(super) fn publish(self) -> io::Result<()> {

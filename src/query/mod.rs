@@ -1,7 +1,7 @@
 //! What can be asked? The library's entry points, which join phase 1 to phase 2.
 
 mod answer;
-mod choosing;
+pub(crate) mod choosing;
 mod combos;
 mod computed;
 mod coordinates;

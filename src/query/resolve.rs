@@ -105,9 +105,10 @@ impl Query {
             let is_shown = |&column: &usize| !schema.fields[column].is_inline();
             return Ok((0..schema.fields.len()).filter(is_shown).collect());
         };
-        // Every answer has `_row`, so asking for it is no mistake.
+        // Asking for a column that the answer adds, such as `_row`, is no mistake.
+        let is_added = |name: &str| super::choosing::added_column(self, name).is_some();
         let names = select.iter().flat_map(|list| schema.split(list, |name| name));
-        let names = names.filter(|name| name.trim() != "_row" || schema.position(name).is_some());
+        let names = names.filter(|name| !is_added(name) || schema.position(name).is_some());
         let mut columns = names.map(|name| schema.find(name)).collect::<Result<Vec<_>>>()?;
         let mut seen = foldhash::HashSet::default();
         columns.retain(|&column| seen.insert(column));

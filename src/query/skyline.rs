@@ -1,7 +1,7 @@
 //! Phase 1 of a skyline, a band or layers.
 
 use super::answer::Meter;
-use super::choosing::Choice;
+use super::choosing::{Choice, Costs};
 use super::front::{Front, Level};
 use super::resolve::positive;
 use super::{Ingest, Query, Store, Table};
@@ -42,7 +42,7 @@ impl Table {
         let wanted = wanted(query)?;
         let spec = spec(query, &schema)?;
         let selection = query.selection(&schema)?;
-        let choice = Choice::new(query, &schema, &spec)?;
+        let mut choice = Choice::new(query, &schema, &spec)?;
         let mut meter = Meter::start(name, &context);
         let data = match (algorithm, &*table.data) {
             (Algorithm::Presorted, Data::Stream(_)) => Arc::new(table.presort(&spec, &context)?),
@@ -69,6 +69,9 @@ impl Table {
         };
         let Found { members, points } = found;
         meter.end_phase1(scanned, members.len() as usize);
+        if spec.measures_extents {
+            choice.scales = Costs::table_scales(&access, &spec)?;
+        }
         let mut known = Vec::new();
         if let Some(points) = points {
             let is_needed =
@@ -120,6 +123,7 @@ fn wanted(query: &Query) -> Result<Wanted> {
 /// The scan for a skyline query.
 fn spec(query: &Query, schema: &Schema) -> Result<Spec> {
     let mut spec = query.spec(schema)?;
+    spec.measures_extents = query.choosing.top.is_some();
     if !query.skyline.by.is_empty() {
         spec.partition = Partition::By(schema.find_all(&query.skyline.by)?);
     }

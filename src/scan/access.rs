@@ -1,11 +1,12 @@
 //! One query's way into a table, whether that is files or a store.
 
+use super::extents::Extents;
 use super::plan::Plan;
 use super::{Missing, Route, Sink, Spec, StoreView, stored, streaming};
 use crate::input::{Pass, Request, Source};
 use crate::kernel::{Classes, Collector, Points, Rule};
 use crate::message::{Message, NoticeKind, by_front_end, file, message, option};
-use crate::runtime::{Context, into_inner, lock};
+use crate::runtime::{Context, lock};
 use crate::store::{Positions, Reader};
 use crate::value::{Batch, Column, Extent, Schema};
 use crate::{Error, Result, units};
@@ -56,6 +57,8 @@ pub(crate) struct Access<'a> {
     pub(super) data: &'a Data,
     way: Way<'a>,
     route: Route,
+    /// The columns whose extents a scan of files has measured.
+    measured: Mutex<Vec<(usize, Option<Extent>)>>,
     pub context: &'a Context,
 }
 
@@ -65,7 +68,7 @@ impl<'a> Access<'a> {
             Data::Stream(source) => Way::Stream(&**source),
             Data::Store(view) => Way::Store(view, Reader::new(&view.snapshot, &context.files)),
         };
-        Self { data, way, route: Route::Shortest, context }
+        Self { data, way, route: Route::Shortest, measured: Mutex::default(), context }
     }
 
     /// The same, reading a store by a given route.
@@ -118,7 +121,7 @@ impl<'a> Access<'a> {
             let plan = Plan::new(spec, self.schema())?;
             let sink = start(plan.dimensions())?;
             let scanned = match &self.way {
-                Way::Stream(source) => streaming::scan(*source, &plan, &sink, self.context),
+                Way::Stream(source) => self.scan_files(*source, &plan, &sink),
                 Way::Store(view, reader) => {
                     stored::scan(view, reader, &plan, &sink, self.route, self.context).map(Some)
                 }
@@ -134,6 +137,20 @@ impl<'a> Access<'a> {
                 }
             }
         }
+    }
+
+    fn scan_files(
+        &self,
+        source: &dyn Source,
+        plan: &Plan<'_>,
+        sink: &dyn Sink,
+    ) -> Result<Option<Scanned>> {
+        let extents = plan.spec.measures_extents.then(|| Extents::new(plan.columns.len()));
+        let scanned = streaming::scan(source, plan, sink, extents.as_ref(), self.context)?;
+        if let Some(extents) = extents.filter(|_| scanned.is_some()) {
+            *lock(&self.measured) = plan.columns.iter().copied().zip(extents.finish()).collect();
+        }
+        Ok(scanned)
     }
 
     /// Phase 1: the rows that a rule keeps. The user is told of rows that were skipped.
@@ -280,7 +297,8 @@ impl<'a> Access<'a> {
         ))
     }
 
-    /// The extent of each column's finite keys over the whole table. Files are read again for it.
+    /// The extent of each column's finite keys over the whole table. Files are read again for it,
+    /// unless their scan measured it.
     pub(crate) fn extents(&self, columns: &[usize]) -> Result<Vec<Option<Extent>>> {
         let source = match &self.way {
             Way::Stream(source) => source,
@@ -289,20 +307,22 @@ impl<'a> Access<'a> {
                 return columns.iter().map(extent).collect();
             }
         };
+        let known = |column: &usize| {
+            lock(&self.measured).iter().find(|(other, _)| other == column).map(|&(_, own)| own)
+        };
+        if let Some(extents) = columns.iter().map(known).collect() {
+            return Ok(extents);
+        }
         loop {
-            let extents = Mutex::new(vec![None; columns.len()]);
+            let extents = Extents::new(columns.len());
             let visit = |batch: &Batch| {
-                let own: Vec<_> = batch.columns.iter().map(Column::finite_extent).collect();
-                lock(&extents)
-                    .iter_mut()
-                    .zip(own)
-                    .for_each(|(all, own)| *all = Extent::union(*all, own));
+                extents.add(&batch.columns);
                 Ok(Vec::new())
             };
             if source.scan(&Request { columns, may_matter: None }, self.context, &visit)?
                 != Pass::Widened
             {
-                return Ok(into_inner(extents));
+                return Ok(extents.finish());
             }
         }
     }

@@ -7,6 +7,7 @@
 mod access;
 mod categories;
 mod dominators;
+mod extents;
 mod numbering;
 mod omissions;
 mod ordered;

@@ -63,6 +63,9 @@ pub(crate) struct Spec {
     /// Lets a missing value tie with the worst key, which saves a dimension per criterion. That is
     /// sound where a tie only ever keeps more rows.
     pub loose: bool,
+    /// Whether a scan of files reads every row and notes the extents of its columns, which spares
+    /// [`Access::extents`](super::Access::extents) a pass.
+    pub measures_extents: bool,
 }
 
 impl Spec {

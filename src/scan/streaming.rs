@@ -1,5 +1,6 @@
 //! Scanning files: every row once, but for the parts that their statistics rule out.
 
+use super::extents::Extents;
 use super::omissions::Counter;
 use super::plan::Plan;
 use super::{Missing, Partition, Scanned, Sink};
@@ -9,11 +10,13 @@ use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Extent};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-/// One pass. It gives nothing if a type had to widen, and the plan with it.
+/// One pass. It gives nothing if a type had to widen, and the plan with it. With `measured`, no
+/// part is passed over, and that takes in every batch.
 pub(super) fn scan(
     source: &dyn Source,
     plan: &Plan<'_>,
     sink: &dyn Sink,
+    measured: Option<&Extents>,
     context: &Context,
 ) -> Result<Option<Scanned>> {
     let read = AtomicU64::new(0);
@@ -26,6 +29,9 @@ pub(super) fn scan(
         && plan.axes.iter().all(|axis| axis.levels.is_none())
         && !matches!(plan.spec.partition, Partition::By(_) | Partition::Keyed(_));
     let may_matter = |extents: &[Option<Extent>]| {
+        if measured.is_some() {
+            return true;
+        }
         let known = |slot: usize| extents[slot];
         if !plan.may_match(&known) {
             // Statistics say nothing of missing values.
@@ -44,6 +50,9 @@ pub(super) fn scan(
         let fed = plan.feed(&batch.columns, &|row| Ok(batch.first_row + u64::from(row)), sink)?;
         read.fetch_add(batch.rows as u64, Relaxed);
         skipped.fetch_add(fed.skipped, Relaxed);
+        if let Some(extents) = measured {
+            extents.add(&batch.columns);
+        }
         if fed.has_omissions && !plan.spec.quiet {
             counter.add(&batch.columns);
         }

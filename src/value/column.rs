@@ -124,7 +124,15 @@ impl Column {
 
     /// The extent of its keys, leaving out infinities.
     pub(crate) fn finite_extent(&self) -> Option<Extent> {
-        Extent::of(self.present_keys().filter(|&key| self.kind.is_finite(key)))
+        let is_finite = |key: &u64| self.kind().is_finite(*key);
+        // Most columns have neither gaps nor infinities, and need no test of each value.
+        if self.missing().is_none()
+            && let Some(extent) = Extent::of(self.keys().iter().copied())
+            && [extent.low, extent.high].iter().all(is_finite)
+        {
+            return Some(extent);
+        }
+        Extent::of(self.present_keys().filter(is_finite))
     }
 
     /// The row's text in a text column; empty if it is missing.

@@ -463,3 +463,15 @@ fn only_a_terminal_is_told_how_to_choose_from_many_rows() {
     assert_eq!(shell.run(line).err, "");
     assert_eq!(shell.run_on_terminal(&format!("{line} --top 300")).err, "");
 }
+
+#[test]
+fn sizes_and_limits_take_units_and_name_expressions() {
+    let shell = Shell::new();
+    shell.output("printf 'wait,load\\n5ms,9\\n7ms,8\\n1.2s,1\\n' > runs.csv");
+    let ask = |options: &str| {
+        shell.output(&format!("skysift skyline runs.csv --min 'wait,load / 2' {options}"))
+    };
+    assert_eq!(ask("--epsilon wait=0.1s --format ids"), "2\n3\n");
+    assert_eq!(ask("--hypervolume wait=1s,load/2=5"), "994\n");
+    assert_eq!(ask("--top 1 --weights wait=0 --select load,_score"), "_row,load,_score\n3,1,1\n");
+}

@@ -2,8 +2,10 @@
 //!
 //! Seen from the reference point, each point is a box with a corner at the origin, and is given by
 //! the lengths of its *sides*. The hypervolume is the volume of the boxes' union. Up to three
-//! dimensions it is found by a [`sweep`], and beyond them by [`split`]ting the space.
+//! dimensions it is found by a [`sweep`], and beyond them by [`split`]ting the space. A few boxes in
+//! four dimensions are quicker in [`slabs`].
 
+mod slabs;
 mod split;
 mod sweep;
 
@@ -27,6 +29,7 @@ pub(crate) fn hypervolume(costs: &[Vec<f64>], reference: &[f64], context: &Conte
         1 => sides.into_iter().fold(0.0, f64::max),
         2 => sweep::area(&sides),
         3 => sweep::volume(sides.as_chunks().0),
+        4 if sides.len() <= 4 * slabs::MOST_BOXES => slabs::volume(sides.as_chunks_mut().0),
         dimensions => split::volume(sides, dimensions, context)?,
     })
 }
@@ -46,4 +49,15 @@ impl Sum {
         self.excess = if total.is_finite() { (total - self.total) - corrected } else { 0.0 };
         self.total = total;
     }
+}
+
+/// One instruction, where `f64::min` also looks for NaN.
+#[inline(always)]
+fn least(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn most(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

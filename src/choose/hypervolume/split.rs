@@ -5,7 +5,7 @@
 //! in that dimension, and within it in those taken before. The regions do not overlap, and in each
 //! the boxes that reach into it pose a smaller problem of the same kind.
 
-use super::Sum;
+use super::{Sum, least};
 use crate::Result;
 use crate::runtime::Context;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -13,8 +13,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// The problem is cut into about this many, for threads to share and for progress to count. The
 /// number is fixed, so that sums are rounded alike on any number of threads.
 const TASKS: usize = 256;
-/// A problem with fewer sides in all than this is not worth a task of its own.
-const LEAST_TASK_SIDES: usize = 256;
 /// Cutting stops once the tasks hold this many times the sides of the whole problem.
 const MOST_GROWTH: usize = 8;
 /// Progress is reported after looking at this many sides.
@@ -74,6 +72,12 @@ impl<const D: usize> Space<D> {
         if D == MOST_DIMENSIONS { self.0 } else { D }
     }
 
+    /// Whether a problem is worth sharing among threads. Each dimension makes a box dearer.
+    fn is_large(self, problem: &[f64]) -> bool {
+        let most_boxes = (1usize << 13).unbounded_shr(self.dimensions() as u32).max(16);
+        problem.len() > most_boxes * self.dimensions()
+    }
+
     fn volume(self, sides: Vec<f64>, context: &Context) -> Result<f64> {
         let mut volume = Sum::default();
         let tasks = self.cut_into_tasks(sides, &mut volume);
@@ -99,7 +103,7 @@ impl<const D: usize> Space<D> {
         let mut smaller = Problems::default();
         let mut problem = Vec::new();
         for _ in 0..TASKS {
-            let is_worthwhile = tasks.first().is_some_and(|task| task.len() >= LEAST_TASK_SIDES);
+            let is_worthwhile = tasks.first().is_some_and(|task| self.is_large(task));
             let held: usize = tasks.iter().map(Vec::len).sum();
             if !is_worthwhile || tasks.len() >= TASKS || held > most_sides {
                 break;
@@ -223,10 +227,4 @@ fn union<const SUBSETS: usize>(dimensions: usize, side: impl Fn(usize, usize) ->
 #[inline(always)]
 fn product(sides: &[f64]) -> f64 {
     sides.iter().product()
-}
-
-/// One instruction, where `f64::min` also looks for NaN.
-#[inline(always)]
-fn least(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }

@@ -71,6 +71,9 @@ impl Front {
             lines.iter_mut().for_each(|line| *line = places[*line as usize]);
             chosen.order = Some(lines);
         }
+        if kept.len() == members.ids.len() {
+            return Ok(chosen);
+        }
         chosen.added = chosen.added.take(&kept);
         for (_, column) in &mut self.known {
             *column = column.take(kept.iter().map(|&member| member as usize));
@@ -277,9 +280,8 @@ impl<'a> Chooser<'a> {
     }
 
     fn top(&mut self, rows: &[u32], wanted: usize) -> Result<Vec<u32>> {
-        let scales = Costs::table_scales(&self.front.access(), &self.front.spec)?;
         let top = |rows: &[u32], costs: Cow<'_, _>, _: &Context| {
-            let mut best = choose::top(&costs, &scales, &self.choice.weights, wanted);
+            let mut best = choose::top(&costs, &self.choice.scales, &self.choice.weights, wanted);
             best.iter_mut().for_each(|scored| scored.row = rows[scored.row] as usize);
             Ok(best)
         };

@@ -1,11 +1,12 @@
 //! The options that choose from an answer, checked against its criteria.
 
-use super::costs::Costs;
+use super::costs::{Costs, amount};
 use super::sorting::{SortKey, sort_keys};
+use crate::choose::Scale;
 use crate::choose::epsilon::SIZES;
 use crate::message::{Message, message, option};
 use crate::query::resolve::positive;
-use crate::scan::Spec;
+use crate::scan::{Criterion, Spec};
 use crate::value::{Schema, listed};
 use crate::{Error, Query, Result};
 
@@ -18,6 +19,8 @@ pub(in crate::query) struct Choice {
     pub(super) top: Option<usize>,
     /// A weight for each criterion.
     pub(super) weights: Vec<f64>,
+    /// For `top`, the scale of each criterion. It is known once the table has been scanned.
+    pub scales: Vec<Scale>,
     pub(super) sort: Vec<SortKey>,
     pub(super) limit: Option<usize>,
     /// The reference point of the hypervolume, as a cost on each criterion.
@@ -44,6 +47,7 @@ impl Choice {
             pick: options.pick,
             top: options.top,
             weights: criterion_weights(&options.weights, schema, spec)?,
+            scales: Vec::new(),
             sort: sort_keys(query, schema, spec)?,
             limit: options.limit,
             reference,
@@ -54,6 +58,15 @@ impl Choice {
 
 /// The place among the criteria of the column with a name, if it is one of them.
 fn criterion_named(name: &str, schema: &Schema, spec: &Spec) -> Result<Option<usize>> {
+    // An expression is named by its text, however that is spaced.
+    let unspaced = |text: &str| String::from_iter(text.split_whitespace());
+    let is_respaced = |criterion: &Criterion| {
+        let field = &schema.fields[criterion.column];
+        field.is_inline() && unspaced(field.name()) == unspaced(name)
+    };
+    if let Some(place) = spec.criteria.iter().position(is_respaced) {
+        return Ok(Some(place));
+    }
     let column = schema.find(name)?;
     Ok(spec.criteria.iter().position(|criterion| criterion.column == column))
 }
@@ -115,21 +128,25 @@ fn by_criterion<'a, V>(
     Ok(values)
 }
 
-fn box_sizes(given: &[(String, f64)], schema: &Schema, spec: &Spec) -> Result<Vec<Option<f64>>> {
-    if let Some((name, size)) = given.iter().find(|(_, size)| !SIZES.contains(size)) {
-        let rule = match *size > 0.0 {
-            true => format!("from {:e} to {:e}", SIZES.start(), SIZES.end()),
-            false => "above zero".to_owned(),
+fn box_sizes(given: &[(String, String)], schema: &Schema, spec: &Spec) -> Result<Vec<Option<f64>>> {
+    let texts = by_criterion(given, "epsilon", schema, spec)?;
+    let size = |(criterion, text): (&Criterion, Option<&String>)| {
+        let Some(text) = text else { return Ok(None) };
+        let field = &schema.fields[criterion.column];
+        let rule = match amount(text, field.kind) {
+            Some(size) if SIZES.contains(&size) => return Ok(Some(size)),
+            Some(size) if size > 0.0 => format!("from {:e} to {:e}", SIZES.start(), SIZES.end()),
+            _ => "above zero".to_owned(),
         };
+        let name = field.name();
         let message = message![
             "the ",
             option("epsilon"),
-            " of {name:?} is {size:?}; give a size {rule}, or leave {name:?} out to compare it as it is"
+            " of {name:?} is {text:?}; give a size {rule}, or leave {name:?} out to compare it as it is"
         ];
-        return Err(Error::usage(message.in_column(name).with_value(size.to_string())));
-    }
-    let sizes = by_criterion(given, "epsilon", schema, spec)?;
-    Ok(sizes.into_iter().map(|size| size.copied()).collect())
+        Err(Error::usage(message.in_column(name).with_value(text)))
+    };
+    spec.criteria.iter().zip(texts).map(size).collect()
 }
 
 fn reference_point(given: &[(String, String)], schema: &Schema, spec: &Spec) -> Result<Vec<f64>> {
@@ -138,6 +155,9 @@ fn reference_point(given: &[(String, String)], schema: &Schema, spec: &Spec) -> 
     for (&criterion, text) in spec.criteria.iter().zip(texts) {
         let field = &schema.fields[criterion.column];
         let name = field.name();
+        if spec.levels(criterion.column).is_none() {
+            field.require_orderable("be a criterion")?;
+        }
         let Some(text) = text else {
             let end = if criterion.maximise { "lowest" } else { "highest" };
             let message = message![

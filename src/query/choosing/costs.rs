@@ -12,7 +12,7 @@ const NANOS_PER_SECOND: f64 = 1e9;
 const SECONDS_PER_DAY: f64 = 86_400.0;
 
 /// Turns the values of one criterion into costs.
-pub(in crate::query) struct Costs {
+pub(crate) struct Costs {
     /// Minus one if the criterion is maximised, and else one.
     sign: f64,
     order: Option<Places>,
@@ -21,10 +21,15 @@ pub(in crate::query) struct Costs {
 impl Costs {
     pub(in crate::query) fn new(spec: &Spec, criterion: Criterion) -> Self {
         let order = spec.levels(criterion.column).map(Places::new);
-        Self { sign: if criterion.maximise { -1.0 } else { 1.0 }, order }
+        Self { order, ..Self::plain(criterion.maximise) }
     }
 
-    pub(in crate::query) fn of_column(&self, column: &Column) -> Vec<f64> {
+    /// For a criterion that has no order.
+    pub(crate) fn plain(maximise: bool) -> Self {
+        Self { sign: if maximise { -1.0 } else { 1.0 }, order: None }
+    }
+
+    pub(crate) fn of_column(&self, column: &Column) -> Vec<f64> {
         let rows = 0..column.len();
         if let Some(order) = &self.order {
             let cost = |place: u64| self.sign * place as f64;
@@ -48,7 +53,7 @@ impl Costs {
     /// The cost of a value that the user wrote, or what to write instead.
     pub(super) fn of_text(&self, text: &str, kind: ColumnType) -> Result<f64, &'static str> {
         let text = text.trim();
-        let number = text.parse().ok().filter(|number: &f64| number.is_finite());
+        let number = amount(text, kind).filter(|number| number.is_finite());
         let seconds = || {
             let nanos = parse::moment(text)?.nanos(DateOrder::Ymd)?;
             Some(nanos as f64 / NANOS_PER_SECOND)
@@ -92,4 +97,12 @@ impl Costs {
         }
         Ok(scales)
     }
+}
+
+/// A number, or an amount such as `10ms` in the units of a column's type.
+pub(super) fn amount(text: &str, kind: ColumnType) -> Option<f64> {
+    text.trim().parse().ok().or_else(|| {
+        let amount = parse::amount_in(text, kind)?;
+        format!("{}e{}", amount.digits, amount.exponent).parse().ok()
+    })
 }

@@ -12,6 +12,7 @@ mod summary;
 
 pub(super) use apply::Chosen;
 pub(super) use choice::{Choice, criterion_weights, weights};
-pub(super) use costs::Costs;
-pub(super) use sorting::sort_columns;
-pub(super) use summary::{Summary, tidy};
+pub(crate) use costs::Costs;
+pub(super) use sorting::{added_column, sort_columns};
+pub(super) use summary::Summary;
+pub(crate) use summary::tidy;

@@ -75,7 +75,7 @@ pub(in crate::query) fn without_direction(item: &str) -> (&str, Option<bool>) {
 }
 
 /// The column with this name that the answer to a query adds, if there is one.
-fn added_column(query: &Query, name: &str) -> Option<&'static str> {
+pub(in crate::query) fn added_column(query: &Query, name: &str) -> Option<&'static str> {
     let options = &query.choosing;
     let added = [
         Some("_row"),
@@ -84,6 +84,8 @@ fn added_column(query: &Query, name: &str) -> Option<&'static str> {
         options.top.and(Some("_score")),
         options.pick.and(Some("_pick")),
         options.pick.and(Some("_stands_for")),
+        options.mark.then_some("_skyline"),
+        options.mark.then_some("_dominated_by"),
     ];
     added.into_iter().flatten().find(|added| *added == name.trim())
 }

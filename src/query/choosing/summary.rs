@@ -61,6 +61,6 @@ impl Summary {
 }
 
 /// A sum of floats without its last two digits, which are those that rounding has spoilt.
-pub(in crate::query) fn tidy(sum: f64) -> f64 {
+pub(crate) fn tidy(sum: f64) -> f64 {
     if sum.fract() == 0.0 { sum } else { format!("{sum:.14e}").parse().unwrap_or(sum) }
 }

@@ -2,7 +2,7 @@
 
 use super::Query;
 use crate::options::Command::{Combos, Groups, Skyline, Why};
-use crate::options::grammar::{columns, number, pairs, switch, whole};
+use crate::options::grammar::{Parsed, columns, number, pairs, switch, whole};
 use crate::options::{options, strings};
 
 const HEADING: &str = "Choosing";
@@ -33,7 +33,8 @@ options! {
         .of(&[Skyline, Combos])
         .requires(&["top"]);
 
-    epsilon: Vec<(String, f64)> = pairs("COL=SIZE,...", "price=10,rating=0.5", number)
+    /// Sizes may have units, so they are read once the columns' types are known.
+    epsilon: Vec<(String, String)> = pairs("COL=SIZE,...", "price=10,rating=0.5", as_written)
         .help("Thin the front to one row for each box of these sizes: price=10,rating=0.5")
         .heading(HEADING)
         .of(&[Skyline]);
@@ -72,7 +73,7 @@ options! {
         .of(&[Skyline])
         .conflicts_with(&["hypervolume"]);
 
-    hypervolume: Vec<(String, String)> = pairs("COL=LIMIT,...", "price=300,rating=0", |text| Ok(text.to_owned()))
+    hypervolume: Vec<(String, String)> = pairs("COL=LIMIT,...", "price=300,rating=0", as_written)
         .help("Print only the volume that the front dominates, up to a point: price=300,rating=0")
         .heading(HEADING)
         .of(&[Skyline]);
@@ -90,7 +91,9 @@ impl Query {
     /// For a skyline: cuts some criteria into boxes of these sizes, and keeps one row of each box
     /// that no other dominates. Dates count in days, and times in seconds.
     pub fn epsilon(mut self, sizes: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
-        self.choosing.epsilon.extend(sizes.into_iter().map(|(name, size)| (name.into(), size)));
+        self.choosing
+            .epsilon
+            .extend(sizes.into_iter().map(|(name, size)| (name.into(), format!("{size:?}"))));
         self
     }
 
@@ -128,4 +131,8 @@ impl ChoosingOptions {
     pub(crate) fn needs_costs(&self) -> bool {
         self.pick.or(self.top).is_some() || self.crowding || !self.hypervolume.is_empty()
     }
+}
+
+fn as_written(text: &str) -> Parsed<String> {
+    Ok(text.to_owned())
 }
