@@ -26,4 +26,13 @@ def warn(notices: Iterable[Notice]) -> None:
         level = 1
         while frame is not None and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
-        warnings.warn(notice.text, SkysiftWarning, stacklevel=level)
+        try:
+            warnings.warn(notice.text, SkysiftWarning, stacklevel=level)
+        except SkysiftWarning:
+            # A filter turned the warning into an error. Rows that the caller's own conditions or
+            # quotas left out are no fault of the table, so they never cost the answer.
+            if notice.kind != "RowsLeftOut" or frame is None:
+                raise
+            warnings.showwarning(
+                notice.text, SkysiftWarning, frame.f_code.co_filename, frame.f_lineno
+            )

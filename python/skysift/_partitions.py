@@ -40,6 +40,8 @@ class Report:
     skipped: int = 0
     #: For `why`, how many of them dominate each row that is asked about.
     dominators: list[int] = field(default_factory=list)
+    #: The engine's account of the rows that filters and quotas left out, for each chunk.
+    left_out: list[str] = field(default_factory=list)
     #: The message and the fields of the error that ended the scan.
     error: dict[str, Any] | None = None
 
@@ -52,6 +54,7 @@ class Report:
                 self.error = moved(later.error, self.rows + position)
         self.rows += later.rows
         self.skipped += later.skipped
+        self.left_out += later.left_out
         counts = zip_longest(self.dominators, later.dominators, fillvalue=0)
         self.dominators = [earlier + more for earlier, more in counts]
 
@@ -85,8 +88,9 @@ class Pruner:
         given = lines if self.asked is None else followed_by(lines, self.asked)
         source = ArrowFrame(own_columns(given, self.names))
         table, query = source.open(Request(self.command, source, self.options), self.k)
-        positions, skipped, dominators = table.prune(query, self.command, self.k)
-        return lines.take(pa.array(positions, pa.int64())), Report(len(lines), skipped, dominators)
+        positions, skipped, dominators, left_out = table.prune(query, self.command, self.k)
+        report = Report(len(lines), skipped, dominators, [left_out])
+        return lines.take(pa.array(positions, pa.int64())), report
 
     def scan(self, batches: Iterable[Any]) -> Iterator[Any]:
         """The candidates of one partition of the table, and its report."""
@@ -177,21 +181,22 @@ class Candidates(ArrowFrame):
                 raise _errors.error(ValueError, **whole.error)
         self.total = whole.rows
         self.skipped = whole.skipped
+        self.left_out = _native.left_out_notices(whole.left_out)
         self.dominators = whole.dominators
         self.lines = rows
         self.positions = positions_of(rows[ID], self.shifts).to_pylist()
         super().__init__(own_columns(rows, names))
 
     def warn(self, notices: list[_native.Notice]) -> None:
-        # The engine has seen few of the rows that were skipped, if any.
-        notices = [notice for notice in notices if notice.kind != "RowsSkipped"]
+        # The engine has seen few of the rows that were skipped or left out, if any.
+        notices = [each for each in notices if each.kind not in ("RowsSkipped", "RowsLeftOut")]
         if self.skipped:
             notices = [notice for notice in notices if notice.kind != "NoRowPasses"]
             text = f'{counted(self.skipped)} {_SKIPPED}; missing="worst" keeps such rows'
             notices.insert(0, _native.Notice("RowsSkipped", text))
         elif self.total and not self.positions:
             notices.insert(0, _native.Notice("NoRowPasses", _NONE_PASS))
-        super().warn(notices)
+        super().warn([*self.left_out, *notices])
 
     def outward(self, positions: list[int]) -> list[int]:
         # Positions beyond the candidates are those of rows appended to a cube.

@@ -204,10 +204,17 @@ def combos(
     Args:
         k: The size. A range gives a dict with the answer for each size, and reuses work. It may be
             left out if `take` gives exact counts.
-        min, max: Aggregates: `sum(x)`, `avg(x)`, `min(x)` or `max(x)`. A bare column is its sum.
+        min, max: Aggregates: `sum(x)`, `avg(x)`, `min(x)`, `max(x)` or `count(condition)`.
+            A bare column is its sum.
         having: Bounds on aggregates, as in `"sum(cost) <= 830 and min(age) >= 21"`.
-        take: A count, or the least and the most, for each value of one column, as in
+        take: A count, or the least and the most, for each value of a column, as in
             `{"position": {"GK": 1, "DEF": (3, 5)}}`. Rows with other values are left out.
+        split: What separates the categories in a cell such as `PG/SG`, as in `{"position": "/"}`.
+            The row may fill any one of them, and `to_frame` shows which in `_as`.
+        at_most: The most members that may share a value of a column, as in `{"club": 3}`.
+        require: A condition, or several. Every row that passes is a member.
+        top: With one criterion, this many of the best combos, best first.
+        differ: With `top`, the fewest members of each combo that are not in any one earlier combo.
         pick, top, weights: Choose from a front of several criteria, as in `skyline`.
         all: Gives every combo, rather than one for each distinct vector of aggregates.
         options: Those of `groups`.

@@ -76,6 +76,12 @@ impl Notice {
     }
 }
 
+/// The notices of the rows that were left out of a table, given the report of each part.
+#[pyfunction]
+pub fn left_out_notices(parts: Vec<String>) -> PyResult<Vec<Notice>> {
+    Ok(notices(&skysift::bindings::left_out_notices(&parts).or_raise()?))
+}
+
 pub fn notices(notices: &[skysift::Notice]) -> Vec<Notice> {
     let convert = |notice: &skysift::Notice| Notice {
         kind: format!("{:?}", notice.kind()),

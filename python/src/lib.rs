@@ -24,7 +24,7 @@ mod _native {
     use crate::{
         answers::{Combos, Cube, Groups, Listing},
         arrow::Column,
-        errors::Notice,
+        errors::{Notice, left_out_notices},
         figure::Figure,
         matrix::{hypervolume_of_array, layers_of_array, mask_of_array},
         options::{Keyword, Query, ReadOptions, keywords},

@@ -216,18 +216,23 @@ impl Table {
         Ok(parts)
     }
 
-    /// Phase 1 alone: the positions to keep, how many rows were skipped, and for `why` how many
-    /// dominate each row that is asked about.
+    /// Phase 1 alone: the positions to keep, how many rows were skipped, for `why` how many
+    /// dominate each row that is asked about, and a report for `left_out_notices`.
     fn prune(
         &self,
         py: Python<'_>,
         query: &Query,
         command: &str,
         k: usize,
-    ) -> PyResult<(Vec<u64>, u64, Vec<u64>)> {
+    ) -> PyResult<(Vec<u64>, u64, Vec<u64>, String)> {
         let purpose = purpose(command, k);
         let pruned =
             self.runner.run(py, || bindings::prune(&self.table, &query.options, purpose))?;
-        Ok((crate::answers::positions(pruned.rows), pruned.skipped, pruned.dominators))
+        Ok((
+            crate::answers::positions(pruned.rows),
+            pruned.skipped,
+            pruned.dominators,
+            pruned.left_out,
+        ))
     }
 }

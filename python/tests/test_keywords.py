@@ -39,7 +39,6 @@ def test_each_hint_suits_its_option(command):
             assert needed[keyword.shape] in kinds, keyword.name
 
 
-@pytest.mark.filterwarnings("ignore:take= left out")
 def test_quotas_and_levels_take_lists_and_ranges():
     rows = [[1, 5], [1, 4], [2, 3], [2, 9], [3, 7]]
     for quota in (1, 2), [1, 2], range(1, 3):

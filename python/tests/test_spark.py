@@ -135,6 +135,24 @@ class TestOneProcess:
         for k in 2, 3:
             assert found[k].to_frame().to_pydict() == expected[k].to_frame().to_pydict()
 
+    @pytest.mark.parametrize(
+        "options",
+        [
+            {"at_most": {"b.c": 1}, "require": "id in (3, 997)", "min": "a"},
+            {"at_most": {"kind": 2, "a": 1}, "top": 4, "differ": 2, "where": "a != 3"},
+            {"having": "count(kind = k1) >= 3 and sum(id) <= 900", "top": 3},
+            {"take": {"plays": {"k0": (1, 2), "k3": 2}}, "split": {"plays": "/"}, "min": "a"},
+            {"take": {"plays": {"k0": 4}, "kind": {"k0": 4}}, "all": True, "min": "id"},
+            {"at_most": {"kind": 1}},
+        ],
+        ids=str,
+    )
+    def test_team_rules(self, dataframe, options):
+        shared = dataframe.selectExpr("*", "if(id % 5 = 0, concat(kind, '/k3'), kind) as plays")
+        found, expected = both("combos", shared, 4, max="d", **options)
+        assert found.to_frame().to_pydict() == expected.to_frame().to_pydict()
+        assert (found.count == 0) == (options == {"at_most": {"kind": 1}})
+
     def test_cubes(self, dataframe):
         more = dataframe.where("a is not null").toArrow()
         pair = both("cube", dataframe, **CRITERIA)

@@ -47,7 +47,7 @@ class Programme:
             self.limit(self.column(name), floor, np.inf)
 
     def column(self, name: str) -> NDArray[np.float64]:
-        return np.array([float(row[name]) for row in self.rows])[self.row_of]
+        return np.array([float(self.rows[number][name]) for number in self.row_of])
 
     def limit(self, weights: ArrayLike, least: float, most: float) -> None:
         self.constraints.append(LinearConstraint(np.asarray(weights, float), least, most))

@@ -12,7 +12,7 @@ pub use crate::input::array::Element;
 pub use crate::message::{Part, Setting};
 pub use crate::options::{Given, Shape};
 pub use crate::output::plot::{Command, GivenOption, Language};
-pub use crate::query::parts::{Pruned, Purpose, Usage, prune, usage};
+pub use crate::query::parts::{Pruned, Purpose, Usage, left_out_notices, prune, usage};
 pub use batch::{ArrowAnswer, cube_rows, explained_rows};
 pub use figure::Drawable;
 pub use matrix::{depths_of_columns, hypervolume_of_columns};

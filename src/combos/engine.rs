@@ -3,8 +3,10 @@
 //! | The problem | The method |
 //! |---|---|
 //! | Best members that one combo can all reach; two worst members | [`extremes`] |
+//! | Many best members, and nearly as many rows in a combo | [`maxima`] |
 //! | One sum under caps | [`branch`] and bound |
 //! | Any other without [`Rules`](super::Rules) | [`Levels`] |
+//! | Many criteria, and rules that can be put as quotas and a few caps | Levels too |
 //! | Rules, and few criteria or large combos | Branch and bound in [`regions`] |
 //! | Rules, many criteria and small combos | [`branch::front`] |
 
@@ -12,7 +14,7 @@ use super::archive::Archive;
 use super::best::{Top, top};
 use super::branch::{self, Scope};
 use super::levels::Levels;
-use super::{Fold, Front, Problem, Watch, extremes, regions};
+use super::{Fold, Front, Problem, Watch, extremes, maxima, regions};
 use crate::Result;
 use std::sync::Arc;
 
@@ -28,17 +30,25 @@ const FEW_COMBOS_GROWTH: f64 = 30.0;
 const FEW_TIES: usize = 10_000;
 /// Levels can take this many sides of tallies as further measures.
 const FEW_SIDES: usize = 3;
+/// Levels join one category after another, and can take this many that come from tallies.
+const FEW_CATEGORIES: usize = 200;
 
 /// Finds the combos of each of a problem's sizes in turn.
 pub(crate) struct Engine {
     problem: Arc<Problem>,
+    /// The same problem without rules, if that suits levels.
+    plain: Option<Arc<Problem>>,
     /// Kept from one size to the next.
     levels: Option<Levels>,
 }
 
 impl Engine {
     pub(crate) fn new(problem: Arc<Problem>) -> Self {
-        Self { problem, levels: None }
+        let plain = match problem.rules.is_empty() {
+            true => Some(problem.clone()),
+            false => without_rules(&problem).map(Arc::new),
+        };
+        Self { problem, plain, levels: None }
     }
 
     /// The front for one of the problem's sizes. It can be counted and listed only with `all_ties`.
@@ -49,25 +59,21 @@ impl Engine {
             return Front::reaching(problem, vectors, size, watch);
         }
         if let Some(ideal) = extremes::ideal(problem)
-            && extremes::cover(problem, &ideal, size).is_some()
+            && extremes::cover(problem, &ideal, size, &Vec::from_iter(0..problem.len() as u32))
+                .is_some()
         {
             return Front::reaching(problem, vec![ideal], size, watch);
         }
-        if !problem.rules.is_empty() && !is_almost_plain(problem) {
-            return under_rules(problem, size, watch);
+        if maxima::suits(problem, size) {
+            return Front::reaching(problem, maxima::front(problem, size, watch)?, size, watch);
         }
+        let Some(plain) = &self.plain else { return under_rules(problem, size, watch) };
         if let Some(front) = one_capped_sum(problem, size, all_ties, watch)? {
             return Ok(front);
         }
         let levels = match &mut self.levels {
             Some(levels) => levels,
-            None if problem.rules.is_empty() => {
-                self.levels.insert(Levels::new(self.problem.clone(), watch.context)?)
-            }
-            None => {
-                let plain = Arc::new(problem.with_tallies_as_caps());
-                self.levels.insert(Levels::new(plain, watch.context)?)
-            }
+            None => self.levels.insert(Levels::new(plain.clone(), watch.context)?),
         };
         Front::from_levels(problem, levels, size, all_ties, watch)
     }
@@ -79,17 +85,25 @@ impl Engine {
     }
 }
 
-/// Whether levels, with the tallies as further measures, are likely to beat the other methods.
-fn is_almost_plain(problem: &Problem) -> bool {
-    let sides = problem.rules.sides(*problem.sizes.end());
-    problem.criteria > 2 && problem.rules.fillings.is_empty() && sides.len() <= FEW_SIDES
+/// The same problem with its tallies as quotas and further measures, if levels are then likely to
+/// beat the other methods.
+fn without_rules(problem: &Problem) -> Option<Problem> {
+    if problem.criteria <= 2 || !problem.rules.fillings.is_empty() {
+        return None;
+    }
+    let has_few_sides =
+        |problem: &Problem| problem.rules.sides(*problem.sizes.end()).len() <= FEW_SIDES;
+    if has_few_sides(problem) {
+        return Some(problem.with_tallies_as_caps());
+    }
+    let divided = problem.with_tallies_as_quotas()?;
+    let suits = divided.quotas.len() <= FEW_CATEGORIES && has_few_sides(&divided);
+    suits.then(|| divided.with_tallies_as_caps())
 }
 
 fn under_rules(problem: &Problem, size: usize, watch: Watch<'_>) -> Result<Front> {
-    let combos: f64 =
-        (0..size).map(|n| problem.len().saturating_sub(n) as f64 / (n + 1) as f64).product();
     let few = FEW_COMBOS * FEW_COMBOS_GROWTH.powi(problem.criteria as i32 - 3);
-    if problem.criteria > 2 && combos <= few {
+    if problem.criteria > 2 && problem.subsets(size) <= few {
         return by_trying_all(problem, size, watch);
     }
     by_regions(problem, size, watch)

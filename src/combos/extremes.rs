@@ -6,24 +6,29 @@ use std::collections::BinaryHeap;
 /// The best value of each criterion, if every criterion is a combo's best member and nothing else
 /// constrains it. A combo that reaches them all is the whole front.
 pub(super) fn ideal(problem: &Problem) -> Option<Vec<i128>> {
-    let applies =
-        problem.is_unconstrained() && problem.folds.iter().all(|&fold| fold == Fold::Best);
+    let applies = problem.has_only(Fold::Best);
     applies.then(|| problem.vector(&Vec::from_iter(0..problem.len() as u32)))
 }
 
 /// A combo whose best values are `target`, if taking the row that reaches the most of those left
-/// finds one. It always does with no more criteria than members. The earliest rows fill it up.
-pub(super) fn cover(problem: &Problem, target: &[i128], size: usize) -> Option<Vec<u32>> {
-    let rows = 0..problem.len() as u32;
+/// finds one among `candidates`, which ascend. It always does with no more criteria than members.
+/// The earliest rows fill it up.
+pub(super) fn cover(
+    problem: &Problem,
+    target: &[i128],
+    size: usize,
+    candidates: &[u32],
+) -> Option<Vec<u32>> {
     let reaches = |row: u32, criterion: usize| problem.row(row)[criterion] <= target[criterion];
     let mut unreached: Vec<usize> = (0..problem.criteria).collect();
     let mut combo = Vec::new();
     while !unreached.is_empty() && combo.len() < size {
         let reached = |&row: &u32| unreached.iter().filter(|&&c| reaches(row, c)).count();
-        let row = rows.clone().rev().max_by_key(reached)?;
+        let row = candidates.iter().copied().rev().max_by_key(reached)?;
         unreached.retain(|&criterion| !reaches(row, criterion));
         combo.push(row);
     }
+    let rows = 0..problem.len() as u32;
     let others: Vec<u32> =
         rows.filter(|row| !combo.contains(row)).take(size - combo.len()).collect();
     combo.extend(others);

@@ -41,7 +41,12 @@ impl Filling {
         places.ok_or_else(|| self.tally(&stuck, combo.len()))
     }
 
-    /// Tallies that every valid combo keeps to. With few categories, only valid ones keep to all.
+    /// Whether only valid combos keep to all of [`Self::tallies`], so that no matching is needed.
+    pub(super) fn has_all_tallies(&self) -> bool {
+        self.quotas.len() <= FEW_CATEGORIES
+    }
+
+    /// Tallies that every valid combo keeps to.
     pub(super) fn tallies(&self, size: usize) -> Vec<Tally> {
         // Of the sets that confine the same roles, only the tightest matters.
         let mut tightest = BTreeMap::<Vec<bool>, Option<usize>>::new();
@@ -58,7 +63,7 @@ impl Filling {
     fn telling_sets(&self) -> Vec<Vec<bool>> {
         let count = self.quotas.len();
         let set_where = |holds: &dyn Fn(usize) -> bool| (0..count).map(holds).collect();
-        if count <= FEW_CATEGORIES {
+        if self.has_all_tallies() {
             let set_of = |bits: usize| set_where(&|category| bits >> category & 1 == 1);
             return (0..1 << count).map(set_of).collect();
         }

@@ -12,6 +12,7 @@ mod extremes;
 mod filling;
 mod front;
 mod levels;
+mod maxima;
 mod problem;
 mod reach;
 mod regions;

@@ -120,10 +120,43 @@ impl Problem {
             && self.rules.is_empty()
     }
 
+    /// Whether any rows make a combo, and every criterion has this fold.
+    pub(super) fn has_only(&self, fold: Fold) -> bool {
+        self.is_unconstrained() && self.folds.iter().all(|&own| own == fold)
+    }
+
+    /// About how many sets of `size` rows there are.
+    pub(super) fn subsets(&self, size: usize) -> f64 {
+        let factor = |taken: usize| self.len().saturating_sub(taken) as f64 / (taken + 1) as f64;
+        (0..size).map(factor).product()
+    }
+
     /// Whether a set's aggregates keep to the caps.
     pub(super) fn keeps_to_caps(&self, rows: &[u32]) -> bool {
         let mut caps = (self.criteria..).zip(self.caps(rows.len()));
         caps.all(|(measure, &cap)| self.aggregate(rows, measure) <= cap)
+    }
+
+    /// The same problem with as many tallies as share no rows turned into categories with quotas.
+    /// `None` if it has quotas already.
+    pub(super) fn with_tallies_as_quotas(&self) -> Option<Self> {
+        if self.quotas != [0..=usize::MAX] {
+            return None;
+        }
+        // The rows that no such tally counts stay in the one open category.
+        let mut problem = self.clone();
+        problem.rules.tallies.clear();
+        for tally in self.rules.tallies.iter().filter(|tally| tally.can_bind(*self.sizes.end())) {
+            if tally.rows.iter().any(|&row| problem.categories[row as usize] != 0) {
+                problem.rules.tallies.push(tally.clone());
+                continue;
+            }
+            for &row in &tally.rows {
+                problem.categories[row as usize] = problem.quotas.len();
+            }
+            problem.quotas.push(tally.allowed.clone());
+        }
+        Some(problem)
     }
 
     /// The same problem with each floor and each cap of a tally as one more capped sum.

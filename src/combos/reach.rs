@@ -21,6 +21,8 @@ pub(super) struct Reacher<'a> {
     /// The criteria that are a combo's worst member, and the rows by their values in those.
     worst: Vec<usize>,
     index: Option<Index>,
+    /// Where a greedy cover is tried, the rows in order of each criterion.
+    ranked: Vec<Vec<u32>>,
 }
 
 /// The combos that reach one vector.
@@ -48,7 +50,15 @@ impl<'a> Reacher<'a> {
         } else {
             Some(Index::new(&Points::from_columns(&columns), None, context)?)
         };
-        Ok(Self { problem, worst, index })
+        let mut ranked = Vec::new();
+        if problem.criteria >= MANY_MAXIMA && problem.has_only(Fold::Best) {
+            for criterion in 0..problem.criteria {
+                let mut rows = Vec::from_iter(0..problem.len() as u32);
+                rows.sort_by_key(|&row| problem.row(row)[criterion]);
+                ranked.push(rows);
+            }
+        }
+        Ok(Self { problem, worst, index, ranked })
     }
 
     /// One combo with a vector of the front, ascending. It depends on nothing but the problem.
@@ -59,15 +69,13 @@ impl<'a> Reacher<'a> {
         context: &Context,
     ) -> Result<Vec<u32>> {
         let problem = self.problem;
-        if problem.is_unconstrained() && self.worst.len() == problem.criteria {
+        if problem.has_only(Fold::Worst) {
             let mut rows = self.rows_within(target);
             rows.truncate(size);
             return Ok(rows);
         }
-        if problem.criteria >= MANY_MAXIMA
-            && problem.is_unconstrained()
-            && self.worst.is_empty()
-            && let Some(combo) = extremes::cover(problem, target, size)
+        if !self.ranked.is_empty()
+            && let Some(combo) = extremes::cover(problem, target, size, &self.rows_at(target))
         {
             return Ok(combo);
         }
@@ -79,6 +87,19 @@ impl<'a> Reacher<'a> {
     /// All the combos that tie with one of the front.
     pub(super) fn ties(&self, combo: &[u32], context: &Context) -> Result<Reached> {
         self.search(&self.problem.vector(combo), combo.len(), true, context)
+    }
+
+    /// The rows that have one of the target's values, ascending. No other row decides a criterion.
+    fn rows_at(&self, target: &[i128]) -> Vec<u32> {
+        let mut rows = Vec::new();
+        for (criterion, ranked) in self.ranked.iter().enumerate() {
+            let value = |row: u32| self.problem.row(row)[criterion];
+            let start = ranked.partition_point(|&row| value(row) < target[criterion]);
+            rows.extend(ranked[start..].iter().take_while(|&&row| value(row) == target[criterion]));
+        }
+        rows.sort_unstable();
+        rows.dedup();
+        rows
     }
 
     /// The rows that are no worse than the target's worst values, ascending.

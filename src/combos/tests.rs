@@ -198,7 +198,59 @@ fn maxima_equal_brute_force() {
             quotas: vec![0..=usize::MAX],
             rules: Rules::default(),
         };
+        let context = Context::default();
+        for size in 1..criteria.min(6) {
+            let mut found = maxima::front(&problem, size, Watch::new(&context)).unwrap();
+            let front = brute_force(&problem, size);
+            let mut expected = Vec::from_iter(front.iter().map(|tied| problem.vector(&tied[0])));
+            found.sort();
+            expected.sort();
+            assert_eq!(found, expected, "case {seed}, size {size}");
+        }
         check(problem, seed);
+    }
+}
+
+#[test]
+fn a_cap_on_every_value_under_three_criteria_equals_brute_force() {
+    let mut as_quotas = 0;
+    for seed in 0..1500 {
+        let mut problem = case(seed);
+        if problem.criteria < 3 || problem.len() < 8 || problem.quotas.len() > 1 {
+            continue;
+        }
+        problem.quotas = vec![0..=usize::MAX];
+        let pairs = (0..4).map(|pair| Tally::at_most(1, vec![pair, pair + 4]));
+        problem.rules.tallies.extend(pairs);
+        if seed % 2 == 0 {
+            problem.rules.tallies.push(Tally::at_least(1, vec![1, 2]));
+        }
+        as_quotas += usize::from(check(problem, seed));
+    }
+    assert!(as_quotas > 50, "{as_quotas}");
+}
+
+/// Where the floor is on the criterion itself, the relaxation can rule out no row.
+#[test]
+fn a_subset_sum_among_many_rows_equals_brute_force() {
+    for seed in 0..4 {
+        let mut random = Random::new(seed);
+        let prices = (0..200).map(|_| i128::from(random.below(5000)));
+        let problem = Problem {
+            folds: vec![Fold::Sum; 2],
+            criteria: 1,
+            values: prices.flat_map(|price| [price, -price]).collect(),
+            sizes: 2..=2,
+            caps: vec![vec![-2000 * (seed as i128 + 1)]],
+            categories: vec![0; 200],
+            quotas: vec![0..=usize::MAX],
+            rules: Rules::default(),
+        };
+        let expected = all_combos(&problem, 2).into_iter().take(9).map(|(_, combo)| combo);
+        let context = Context::default();
+        let top = Top { count: 9, differ: 1 };
+        let found = best::top(&problem, 2, top, Watch::new(&context)).unwrap();
+        assert_eq!(found, Vec::from_iter(expected), "case {seed}");
     }
 }
 

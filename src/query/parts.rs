@@ -7,10 +7,10 @@
 use super::groups::checked_size;
 use super::{Query, Table, combos, skyline};
 use crate::kernel::{Keep, Rule, dominates};
-use crate::runtime::pieces;
-use crate::scan::{Access, Scanned, Spec};
+use crate::runtime::{Context, lock, pieces};
+use crate::scan::{Access, LeftOut, Scanned, Spec};
 use crate::value::Schema;
-use crate::{ColumnType, Error, Field, Result};
+use crate::{ColumnType, Error, Field, Notice, Result};
 
 /// The rows that are searched at a time for a column's extremes.
 const PIECE_ROWS: usize = 1 << 15;
@@ -50,6 +50,8 @@ pub struct Pruned {
     pub skipped: u64,
     /// For an explanation, how many of the part's own rows dominate each of those asked about.
     pub dominators: Vec<u64>,
+    /// The rows that filters and quotas left out, for [`left_out_notices`] to read.
+    pub left_out: String,
 }
 
 /// What a query scans for.
@@ -100,6 +102,7 @@ pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
         return Err(Error::usage("a store is a whole table, not a part of one"));
     }
     let (mut ids, scanned) = candidates(&access, query, purpose)?;
+    let left_out = serde_json::to_string(&*lock(&access.left_out)).map_err(unreadable)?;
     let spec = spec(query, &access.schema(), purpose)?;
     let mut own_rows = scanned.total;
     let mut dominators = Vec::new();
@@ -118,7 +121,24 @@ pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
     ids.retain(|&id| id <= own_rows);
     ids.sort_unstable();
     ids.dedup();
-    Ok(Pruned { rows: ids, skipped: scanned.skipped, dominators })
+    Ok(Pruned { rows: ids, skipped: scanned.skipped, dominators, left_out })
+}
+
+/// The notices of the rows that were left out of a whole table, given each part's [`Pruned::left_out`].
+pub fn left_out_notices(parts: &[String]) -> Result<Vec<Notice>> {
+    let mut whole = LeftOut::default();
+    for part in parts {
+        whole.add(serde_json::from_str(part).map_err(unreadable)?);
+    }
+    let context = Context::default();
+    whole.report(&context);
+    Ok(context.notice_details())
+}
+
+fn unreadable(error: serde_json::Error) -> Error {
+    Error::input(format!(
+        "a part's report is unreadable ({error}); use one version of skysift on all machines"
+    ))
 }
 
 /// The rows with each criterion's least and greatest finite values, by which `top` scales it.

@@ -2,7 +2,7 @@
 
 use super::extents::Extents;
 use super::plan::Plan;
-use super::{Missing, Route, Sink, Spec, StoreView, stored, streaming};
+use super::{LeftOut, Missing, Route, Sink, Spec, StoreView, stored, streaming};
 use crate::input::{Pass, Request, Source};
 use crate::kernel::{Classes, Collector, Points, Rule};
 use crate::message::{Message, NoticeKind, by_front_end, file, message, option};
@@ -59,6 +59,8 @@ pub(crate) struct Access<'a> {
     route: Route,
     /// The columns whose extents a scan of files has measured.
     measured: Mutex<Vec<(usize, Option<Extent>)>>,
+    /// What the last scan of files that was not quiet left out.
+    pub left_out: Mutex<LeftOut>,
     pub context: &'a Context,
 }
 
@@ -68,7 +70,14 @@ impl<'a> Access<'a> {
             Data::Stream(source) => Way::Stream(&**source),
             Data::Store(view) => Way::Store(view, Reader::new(&view.snapshot, &context.files)),
         };
-        Self { data, way, route: Route::Shortest, measured: Mutex::default(), context }
+        Self {
+            data,
+            way,
+            route: Route::Shortest,
+            measured: Mutex::default(),
+            left_out: Mutex::default(),
+            context,
+        }
     }
 
     /// The same, reading a store by a given route.
@@ -146,7 +155,8 @@ impl<'a> Access<'a> {
         sink: &dyn Sink,
     ) -> Result<Option<Scanned>> {
         let extents = plan.spec.measures_extents.then(|| Extents::new(plan.columns.len()));
-        let scanned = streaming::scan(source, plan, sink, extents.as_ref(), self.context)?;
+        let measured = extents.as_ref();
+        let scanned = streaming::scan(source, plan, sink, measured, &self.left_out, self.context)?;
         if let Some(extents) = extents.filter(|_| scanned.is_some()) {
             *lock(&self.measured) = plan.columns.iter().copied().zip(extents.finish()).collect();
         }

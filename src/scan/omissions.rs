@@ -1,20 +1,20 @@
-//! Telling the user of rows that were left out where that may not have been meant: those that fail
-//! a filter only for a missing value, and those of a category that was not named.
+//! Counting the rows that were left out where that may not have been meant: those that fail a filter
+//! only for a missing value, and those of a category that was not named.
 
+use super::left_out::{self, LeftOut, Rows};
 use super::plan::Plan;
 use super::{Categories, Matcher, Missing, Spec};
+use crate::Result;
 use crate::filter::Condition;
-use crate::message::{Message, NoticeKind, message, option};
 use crate::runtime::{Context, lock};
 use crate::value::{Column, ColumnType, Schema};
-use crate::{Result, units};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
-/// The most distinct values that are counted, and the most that a notice names.
+/// The most distinct values that are counted, and the most that are kept for a notice.
 const MOST_COUNTED: usize = 4096;
-const MOST_NAMED: usize = 5;
+const MOST_KEPT: usize = 64;
 /// What people put between several categories in one cell.
 const SEPARATORS: [&str; 7] = ["/", "|", ";", ",", "+", "&", " "];
 
@@ -104,29 +104,28 @@ impl Unnamed {
         }
     }
 
-    fn message(&self, categories: &Categories, schema: &Schema) -> Message {
+    fn summary(&self, categories: &Categories, name: &str, is_partial: bool) -> left_out::Unnamed {
         let mut values: Vec<(&Option<String>, &u64)> = self.values.iter().collect();
         values.sort_unstable_by(|a, b| b.1.cmp(a.1).then(a.0.cmp(b.0)));
-        let quoted = |(value, _): &(&Option<String>, &u64)| match value {
-            Some(value) => format!("{value:?}"),
-            None => "missing".to_owned(),
+        let spelt = |&(value, &count): &(&Option<String>, &u64)| match value {
+            Some(value) => (format!("{value:?}"), count),
+            None => ("missing".to_owned(), count),
         };
-        let named = Vec::from_iter(values.iter().take(MOST_NAMED).map(quoted));
-        let named = units::alternatives(&named);
-        let often = if values.len() > MOST_NAMED { "most often " } else { "" };
-        let name = &schema.fields[categories.column].name;
-        let mut message = message![" whose {name:?} is {often}{named}"].in_column(name);
-
         let matcher = Matcher::new(categories);
         let lists_categories = |separator: &&str| {
             let mut texts = values.iter().filter_map(|(value, _)| value.as_deref());
-            texts.any(|text| !matcher.places_in(text, separator).is_empty())
+            texts.any(|text| {
+                // A space is also found within names, so it counts only between two categories.
+                let needed = if *separator == " " { 2 } else { 1 };
+                matcher.places_in(text, separator).len() >= needed
+            })
         };
-        if let Some(separator) = SEPARATORS.into_iter().find(lists_categories) {
-            let split = option("split").for_column(name, separator);
-            message.push(message!["; if a cell lists several categories, use ", split]);
+        left_out::Unnamed {
+            column: name.to_owned(),
+            rows: Rows { count: self.rows, is_partial },
+            values: values.iter().take(MOST_KEPT).map(spelt).collect(),
+            separator: SEPARATORS.into_iter().find(lists_categories).map(str::to_owned),
         }
-        message
     }
 }
 
@@ -139,32 +138,19 @@ impl Omissions {
         self.gaps == 0 && self.unnamed.iter().all(|unnamed| unnamed.rows == 0)
     }
 
-    pub(super) fn report(&self, spec: &Spec, schema: &Schema, context: &Context) {
-        let bound_if = |is_partial: bool| if is_partial { "at least " } else { "" };
-        if self.gaps > 0 {
-            let bound = bound_if(self.is_partial || self.may_miss_gaps);
-            let rows = units::counted(self.gaps, "row");
-            let names = self.gappy_columns.iter().map(|&column| &schema.fields[column].name);
-            let names: Vec<&String> = names.collect();
-            let quoted =
-                units::alternatives(&Vec::from_iter(names.iter().map(|n| format!("{n:?}"))));
-            let first = names.first().map_or("", |name| name.as_str());
-            let message = message![
-                option("where"),
-                " left out {bound}{rows} only because {quoted} is missing; \
-                 to keep such rows, add \"or {first} is missing\" to the comparison"
-            ];
-            context.notice_of(NoticeKind::RowsLeftOut, message.in_column(first));
-        }
-        for (unnamed, categories) in self.unnamed.iter().zip(&spec.categories) {
-            if unnamed.rows > 0 {
-                let bound = bound_if(self.is_partial);
-                let rows = units::counted(unnamed.rows, "row");
-                let values = unnamed.message(categories, schema);
-                let message = message![option("take"), " left out {bound}{rows}", values];
-                context.notice_of(NoticeKind::RowsLeftOut, message);
-            }
-        }
+    /// Tells the user, and gives what was told.
+    pub(super) fn report(&self, spec: &Spec, schema: &Schema, context: &Context) -> LeftOut {
+        let name = |column: usize| &schema.fields[column].name;
+        let summary = |(unnamed, categories): (&Unnamed, &Categories)| {
+            unnamed.summary(categories, name(categories.column), self.is_partial)
+        };
+        let left_out = LeftOut {
+            gaps: Rows { count: self.gaps, is_partial: self.is_partial || self.may_miss_gaps },
+            gappy_columns: self.gappy_columns.iter().map(|&column| name(column).clone()).collect(),
+            unnamed: self.unnamed.iter().zip(&spec.categories).map(summary).collect(),
+        };
+        left_out.report(context);
+        left_out
     }
 }
 

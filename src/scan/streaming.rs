@@ -3,20 +3,23 @@
 use super::extents::Extents;
 use super::omissions::Counter;
 use super::plan::Plan;
-use super::{Missing, Partition, Scanned, Sink};
+use super::{LeftOut, Missing, Partition, Scanned, Sink};
 use crate::Result;
 use crate::input::{Pass, Request, Source};
 use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Extent};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// One pass. It gives nothing if a type had to widen, and the plan with it. With `measured`, no
-/// part is passed over, and that takes in every batch.
+/// part is passed over, and that takes in every batch. Unless the spec is quiet, it leaves in
+/// `left_out` what the user was told of.
 pub(super) fn scan(
     source: &dyn Source,
     plan: &Plan<'_>,
     sink: &dyn Sink,
     measured: Option<&Extents>,
+    left_out: &Mutex<LeftOut>,
     context: &Context,
 ) -> Result<Option<Scanned>> {
     let read = AtomicU64::new(0);
@@ -62,7 +65,9 @@ pub(super) fn scan(
     let Pass::Complete { rows } = source.scan(&request, context, &visit)? else { return Ok(None) };
     let mut omissions = into_inner(counter.omissions);
     omissions.is_partial = passed_over.load(Relaxed);
-    omissions.report(plan.spec, &plan.schema, context);
+    if !plan.spec.quiet {
+        *lock(left_out) = omissions.report(plan.spec, &plan.schema, context);
+    }
     Ok(Some(Scanned {
         total: rows,
         read: read.into_inner(),

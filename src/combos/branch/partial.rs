@@ -66,7 +66,7 @@ impl Partial {
         }
         combo.clone_from(&self.rows);
         combo.sort_unstable();
-        let mut fillings = programme.fillings.iter();
+        let mut fillings = programme.fillings.iter().filter(|filling| !filling.has_all_tallies());
         let Some(broken) = fillings.find_map(|filling| filling.assign(combo).err()) else {
             return true;
         };

@@ -8,6 +8,8 @@ use crate::subsets::Flow;
 
 /// How many nodes are searched between two calls of [`Goal::pause`].
 const NODES_PER_PAUSE: u64 = 256;
+/// A node with more open rows than this, after its penalties, is worth testing them one by one.
+const MANY_OPEN: usize = 128;
 
 /// Which combos a pass wants, and what becomes of them.
 pub(super) trait Goal {
@@ -54,8 +56,10 @@ pub(super) struct Tree<'a> {
     pending: Vec<Pending>,
     /// Relaxations that are done with, kept for their allocations.
     spare: Vec<Relaxation>,
+    /// The rest is scratch space.
     places: Vec<usize>,
     charges: Vec<f64>,
+    open_weights: Vec<i128>,
     combo: Vec<u32>,
 }
 
@@ -73,6 +77,7 @@ impl<'a> Tree<'a> {
             spare: Vec::new(),
             places: Vec::new(),
             charges: Vec::new(),
+            open_weights: Vec::new(),
             combo: Vec::new(),
         };
         let mut root = Relaxation::new(&tree.programme);
@@ -120,6 +125,7 @@ impl<'a> Tree<'a> {
             if self.partial.rows.len() == self.programme.size {
                 break;
             }
+            self.leave_unaffordable_rows(node, goal.ceiling());
             let place = match goal.ties() {
                 Ties::Before(last) if can_only_tie && !self.could_precede(node, last) => None,
                 Ties::Before(_) if can_only_tie => first_open(node),
@@ -191,6 +197,34 @@ impl<'a> Tree<'a> {
             }
         }
         true
+    }
+
+    /// Leaves each row that would pass the ceiling or a budget even beside the lightest others. Where
+    /// cost follows a budget exactly, the penalties are all zero and only this rules rows out.
+    fn leave_unaffordable_rows(&mut self, node: &mut Relaxation, ceiling: i128) {
+        let Self { programme, partial, open_weights, .. } = self;
+        let others = programme.size - partial.rows.len() - 1;
+        let open = node.columns.iter().filter(|column| column.is_open);
+        if open.count() <= MANY_OPEN {
+            return;
+        }
+        let budgets = programme.budgets.iter().enumerate();
+        let budgets = budgets.map(|(place, budget)| (&budget.weights, partial.unspent(place)));
+        for (weights, room) in budgets.chain([(&programme.cost.weights, ceiling - partial.cost)]) {
+            let open = node.columns.iter().filter(|column| column.is_open);
+            open_weights.clear();
+            open_weights.extend(open.map(|column| weights[column.row as usize]));
+            if open_weights.len() <= others {
+                return;
+            }
+            let (lightest, ..) = open_weights.select_nth_unstable(others);
+            let most = room - lightest.iter().sum::<i128>();
+            for place in 0..node.columns.len() {
+                if weights[node.columns[place].row as usize] > most {
+                    node.close(place);
+                }
+            }
+        }
     }
 
     /// The open row to branch on. Of those taken in part it is the most valuable, which tends to

@@ -24,6 +24,7 @@ enum Family {
 
 #[derive(Debug, Default)]
 pub(in crate::combos) struct Arena {
+    /// The number of values that each family has.
     width: usize,
     /// The rows of each class, ascending.
     pub classes: Vec<Vec<u32>>,
@@ -94,14 +95,16 @@ impl Arena {
         self.classes.get(class as usize).map_or(&[], Vec::as_slice)
     }
 
-    /// Works out something about each of `nodes` from the same about its parts.
+    /// Works out something about each of `nodes` from the same about its parts: by `copies` for
+    /// so many of a class's rows, and by `pairs` for a union of pairs.
     fn evaluate<T: Clone>(
         &self,
         nodes: &[Node],
         copies: impl Fn(&[u32], usize) -> T,
         pairs: impl Fn(&mut dyn Iterator<Item = (&T, &T)>) -> T,
     ) -> Vec<T> {
-        let (mut needed, mut unseen) = (Vec::new(), nodes.to_vec());
+        let mut needed = Vec::new();
+        let mut unseen = nodes.to_vec();
         let mut seen = vec![false; self.families.len()];
         while let Some(node) = unseen.pop() {
             if !std::mem::replace(&mut seen[node as usize], true) {

@@ -2,14 +2,15 @@
 
 use super::arena::{Arena, Node};
 use crate::Result;
-use crate::combos::Problem;
-use crate::kernel::{Ids, Index, Keep, Points, Rule, ranks, sift};
+use crate::combos::{Problem, Quota};
+use crate::kernel::{Classes, Ids, Index, Keep, Points, Rule, ranks, sift};
 use crate::runtime::Context;
 use std::ops::{ControlFlow, Range};
 
 /// A class of equal rows.
 pub(super) struct Class {
-    /// The classes that beat it for good, and how many rows they have.
+    /// The classes that dominate it and are strictly better in a sum, and how many rows they have.
+    /// A set with this class but without all those rows is never among the best.
     pub parents: Vec<u32>,
     pub dominators: usize,
     /// The classes that have it as their last parent.
@@ -21,6 +22,7 @@ pub(super) struct Class {
 pub(super) struct Copies {
     pub nodes: Vec<Node>,
     pub classes: Vec<u32>,
+    /// How many of the classes have no dominator.
     pub free: usize,
 }
 
@@ -36,10 +38,11 @@ pub(super) struct Category {
 impl Copies {
     pub(super) fn node_of(&self, class: u32) -> Option<Node> {
         let (free, dependent) = self.classes.split_at(self.free);
-        let place = free
-            .binary_search(&class)
-            .or_else(|_| dependent.binary_search(&class).map(|place| self.free + place));
-        place.ok().map(|place| self.nodes[place])
+        let place = match free.binary_search(&class) {
+            Ok(place) => place,
+            Err(_) => self.free + dependent.binary_search(&class).ok()?,
+        };
+        Some(self.nodes[place])
     }
 }
 
@@ -66,69 +69,73 @@ struct Classifier<'a> {
 
 impl Classifier<'_> {
     fn add(&mut self, category: usize, context: &Context) -> Result<Category> {
-        let problem = self.problem;
-        let others = || {
-            problem
-                .quotas
-                .iter()
-                .enumerate()
-                .filter(|&(other, _)| other != category)
-                .map(|(_, q)| q)
-        };
-        let others_most = others().fold(0usize, |total, quota| total.saturating_add(*quota.end()));
-        let others_least =
-            others().fold(0usize, |total, quota| total.saturating_add(*quota.start()));
-        let least = problem
-            .sizes
-            .start()
-            .saturating_sub(others_most)
-            .max(*problem.quotas[category].start());
-        let most =
-            problem.sizes.end().saturating_sub(others_least).min(*problem.quotas[category].end());
-
-        let rows: Vec<u32> = (0..problem.len() as u32)
-            .filter(|&row| problem.categories[row as usize] == category)
-            .collect();
-        let measures =
-            (0..problem.folds.len()).map(|m| ranks(rows.iter().map(|&row| problem.row(row)[m])));
-        let points =
-            Points::from_columns(&measures.chain([vec![0; rows.len()]]).collect::<Vec<_>>());
-        let ids = rows.iter().map(|&row| Ids::One(row.into())).collect();
-        let rule = Rule { keep: Keep::Band(most.max(1) as u32), twins: usize::MAX, ..self.rule };
-        let band = sift(points, ids, rule, context)?;
+        let share = self.share(category);
+        let most = *share.end();
+        let band = self.band(category, most, context)?;
 
         // A class's ranks add up to more than those of any that dominates it.
         let mut order: Vec<usize> = (0..band.len()).collect();
         order.sort_by_key(|&class| band.points.get(class).iter().sum::<u64>());
         let points = band.points.take(order.iter().copied());
         let index = Index::new(&points, None, context)?;
-        let (first, sums) = (self.classes.len(), problem.sums());
+        let first = self.classes.len();
+        let sums = self.problem.sums();
         for (point, &class) in points.iter().zip(&order) {
             let dominators = if sums > 0 { band.levels[class] as usize } else { 0 };
             let mut parents = Vec::new();
             if dominators > 0 {
                 index.below(point, |slot| {
-                    parents.extend(
-                        (index.point(slot)[..sums] != point[..sums])
-                            .then_some((first + index.original(slot)) as u32),
-                    );
+                    if index.point(slot)[..sums] != point[..sums] {
+                        parents.push((first + index.original(slot)) as u32);
+                    }
                     ControlFlow::Continue(())
                 });
             }
-            if let Some(&last) = parents.iter().max() {
-                let child = self.classes.len() as u32;
-                self.classes[last as usize].children.push(child);
-            }
-            self.classes.push(Class { parents, dominators, children: Vec::new() });
-            let mut rows: Vec<u32> =
-                band.ids[class].as_slice().iter().map(|&id| id as u32).collect();
-            rows.sort_unstable();
-            self.arena.classes.push(rows);
+            self.add_class(&band.ids[class], parents, dominators);
         }
         let classes = first as u32..self.classes.len() as u32;
         let copies = (1..=most).map(|copies| self.copies(classes.clone(), copies));
         let copies = copies.take_while(|copies| !copies.nodes.is_empty()).collect();
-        Ok(Category { classes, least, most, copies })
+        Ok(Category { classes, least: *share.start(), most, copies })
+    }
+
+    /// How many rows a category can give, within its own quota and what the others leave.
+    fn share(&self, category: usize) -> Quota {
+        let Problem { quotas, sizes, .. } = self.problem;
+        let mut least = *sizes.start();
+        let mut most = *sizes.end();
+        for (other, quota) in quotas.iter().enumerate() {
+            if other != category {
+                least = least.saturating_sub(*quota.end());
+                most = most.saturating_sub(*quota.start());
+            }
+        }
+        least.max(*quotas[category].start())..=most.min(*quotas[category].end())
+    }
+
+    /// A category's rows that have fewer than `most` dominators, with their ranks as keys.
+    fn band(&self, category: usize, most: usize, context: &Context) -> Result<Classes> {
+        let problem = self.problem;
+        let mut rows = Vec::from_iter(0..problem.len() as u32);
+        rows.retain(|&row| problem.categories[row as usize] == category);
+        let ranks_in = |measure: usize| ranks(rows.iter().map(|&row| problem.row(row)[measure]));
+        let mut columns = Vec::from_iter((0..problem.folds.len()).map(ranks_in));
+        // The kernel needs a dimension, and a problem may have no measure.
+        columns.push(vec![0; rows.len()]);
+        let ids = rows.iter().map(|&row| Ids::One(row.into())).collect();
+        let rule = Rule { keep: Keep::Band(most.max(1) as u32), twins: usize::MAX, ..self.rule };
+        sift(Points::from_columns(&columns), ids, rule, context)
+    }
+
+    fn add_class(&mut self, rows: &Ids, parents: Vec<u32>, dominators: usize) {
+        let class = self.classes.len() as u32;
+        if let Some(&last) = parents.iter().max() {
+            self.classes[last as usize].children.push(class);
+        }
+        self.classes.push(Class { parents, dominators, children: Vec::new() });
+        let mut rows: Vec<u32> = rows.as_slice().iter().map(|&row| row as u32).collect();
+        rows.sort_unstable();
+        self.arena.classes.push(rows);
     }
 
     fn copies(&mut self, classes: Range<u32>, copies: usize) -> Copies {
@@ -147,7 +154,8 @@ impl Classifier<'_> {
 }
 
 /// The copies that may follow the sets of `node`, which have `held` rows: those of a later class
-/// whose dominators, if it has any, could all be in the set.
+/// whose dominators, if it has any, could all be in the set. They are given by their places in
+/// `copies`: the range that is returned, and those added to `more`.
 pub(super) fn partners(
     classes: &[Class],
     copies: &Copies,
@@ -161,12 +169,13 @@ pub(super) fn partners(
     let fits = |class: u32| class >= next && classes[class as usize].dominators <= held;
     let mut members = Vec::new();
     if !dependent.is_empty() && arena.sole_classes(node, &mut members) {
+        // All the sets have the same classes, so only those classes' children can qualify.
         let children = members.iter().flat_map(|&member| &classes[member as usize].children);
-        let is_closed = |class: u32| {
+        let has_all_parents = |class: u32| {
             classes[class as usize].parents.iter().all(|parent| members.contains(parent))
         };
         let places = children
-            .filter(|&&child| fits(child) && is_closed(child))
+            .filter(|&&child| fits(child) && has_all_parents(child))
             .flat_map(|child| dependent.binary_search(child));
         more.extend(places.map(|place| copies.free + place));
     } else {

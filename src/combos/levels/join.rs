@@ -55,42 +55,48 @@ pub(super) struct Goal {
 struct Axis {
     measure: usize,
     window: Window,
-    /// What is subtracted from left values and from right values.
-    bases: [i128; 2],
+    /// What is subtracted from left values and from right values, so that keys start at zero.
+    left_base: i128,
+    right_base: i128,
+    /// The low bits that a coarse key drops.
     shift: u32,
 }
 
 impl Axis {
     fn new(measure: usize, window: Window, parts: &[Part<'_>], arena: &Arena) -> Self {
-        let span = |nodes: &mut dyn Iterator<Item = &Node>| {
-            let values = nodes.map(|&node| arena.values(node)[measure]);
-            values.fold((i128::MAX, i128::MIN), |(low, high), value| {
-                (low.min(value), high.max(value))
-            })
-        };
-        let left = span(&mut parts.iter().flat_map(|part| part.left));
-        let right = span(&mut parts.iter().flat_map(|part| part.right));
-        let bases = if window.fold == Fold::Sum { [left.0, right.0] } else { [0, 0] };
-        let range = window.value(left.1, right.1) - bases[0] - bases[1];
-        Self { measure, window, bases, shift: 65u32.saturating_sub(range.leading_zeros()) }
+        let value = |&node: &Node| arena.values(node)[measure];
+        let lefts = parts.iter().flat_map(|part| part.left).map(value);
+        let rights = parts.iter().flat_map(|part| part.right).map(value);
+        // Minima and maxima are ranks, which start at zero already.
+        let is_sum = window.fold == Fold::Sum;
+        let left_base = lefts.clone().min().filter(|_| is_sum).unwrap_or(0);
+        let right_base = rights.clone().min().filter(|_| is_sum).unwrap_or(0);
+        let highest = window.value(lefts.max().unwrap_or(0), rights.max().unwrap_or(0));
+        let range = highest - left_base - right_base;
+        let shift = 65u32.saturating_sub(range.leading_zeros());
+        Self { measure, window, left_base, right_base, shift }
     }
 
-    fn coarse(&self, arena: &Arena, node: Node, side: usize) -> u64 {
-        ((arena.values(node)[self.measure] - self.bases[side]) >> self.shift) as u64
+    fn left_key(&self, arena: &Arena, node: Node) -> u64 {
+        ((arena.values(node)[self.measure] - self.left_base) >> self.shift) as u64
+    }
+
+    fn right_key(&self, arena: &Arena, node: Node) -> u64 {
+        ((arena.values(node)[self.measure] - self.right_base) >> self.shift) as u64
     }
 
     /// A pairing's exact value, counted from the least possible.
     #[inline]
     fn exact(&self, arena: &Arena, (left, right): Pair) -> u128 {
-        let value =
-            self.window.value(arena.values(left)[self.measure], arena.values(right)[self.measure]);
-        (value - self.bases[0] - self.bases[1]) as u128
+        let left = arena.values(left)[self.measure];
+        let right = arena.values(right)[self.measure];
+        (self.window.value(left, right) - self.left_base - self.right_base) as u128
     }
 
     /// Appends lower bounds on the keys of one left key paired with each right key.
     #[inline]
     fn pair(&self, left: u64, right: impl Iterator<Item = u64>, keys: &mut Vec<u64>) {
-        let enough = self.window.enough.saturating_sub(self.bases[0] + self.bases[1]);
+        let enough = self.window.enough.saturating_sub(self.left_base + self.right_base);
         let enough = (enough.max(0) >> self.shift) as u64;
         match self.window.fold {
             Fold::Sum if enough == 0 => keys.extend(right.map(|right| left + right)),
@@ -101,6 +107,7 @@ impl Axis {
     }
 }
 
+/// A pairing as an id for the kernel.
 fn pack((left, right): Pair) -> u64 {
     u64::from(left) << 32 | u64::from(right)
 }
@@ -144,6 +151,13 @@ struct Join<'a> {
     right_keys: Vec<Vec<Vec<u64>>>,
 }
 
+/// A left node, and the place of its part.
+#[derive(Clone, Copy)]
+struct Left {
+    part: usize,
+    node: Node,
+}
+
 /// Pairings with their coarse keys, a column per axis.
 struct Slice {
     ids: Vec<u64>,
@@ -170,49 +184,61 @@ impl<'a> Join<'a> {
         let axes: Vec<Axis> = windows.iter().enumerate().filter(varies).map(axis).collect();
         let keys = |part: &Part<'_>| {
             axes.iter()
-                .map(|axis| part.right.iter().map(|&node| axis.coarse(arena, node, 1)).collect())
+                .map(|axis| part.right.iter().map(|&node| axis.right_key(arena, node)).collect())
                 .collect()
         };
         Self { arena, parts, windows, rule, right_keys: parts.iter().map(keys).collect(), axes }
     }
 
+    /// All the left nodes, shuffled, so that the first few already spread over the whole front.
+    fn shuffled_lefts(&self) -> Vec<Left> {
+        let mut lefts = Vec::new();
+        for (part, Part { left, .. }) in self.parts.iter().enumerate() {
+            lefts.extend(left.iter().map(|&node| Left { part, node }));
+        }
+        let mut random = Random::new(0);
+        for place in 1..lefts.len() {
+            lefts.swap(place, random.below(place as u64 + 1) as usize);
+        }
+        lefts
+    }
+
     /// Works in waves of growing size, so that each is screened by a sieve of the ones before.
     fn run(&self, context: &Context) -> Result<Vec<Ids>> {
-        let lefts = self
-            .parts
-            .iter()
-            .enumerate()
-            .flat_map(|(index, part)| part.left.iter().map(move |&left| (index, left)));
-        let mut lefts: Vec<(usize, Node)> = lefts.collect();
-        // In random order, a few left nodes already spread over the whole front.
-        let mut random = Random::new(0);
-        (1..lefts.len())
-            .for_each(|place| lefts.swap(place, random.below(place as u64 + 1) as usize));
-
-        let widest = self.parts.iter().map(|part| part.right.len()).max().unwrap_or(1);
+        let lefts = self.shuffled_lefts();
+        let most_partners = self.parts.iter().map(|part| part.right.len()).max().unwrap_or(1);
+        let lefts_per_task = (8 * SLICE).div_ceil(most_partners);
         let bytes_each = 40 * self.axes.len() + 64;
-        let largest_wave = MAX_WAVE.min(context.memory / 4 / bytes_each);
-        let (mut held, mut sifted) = (Vec::new(), 0);
-        let (mut sieve, mut done, mut wave) = (None, 0, SLICE / 2);
-        while done < lefts.len() {
+        let largest_wave = MAX_WAVE.min(context.memory / 4 / bytes_each).max(1);
+
+        let mut held = Vec::new();
+        let mut held_after_sifting = 0;
+        let mut sieve = None;
+        let mut waiting = &lefts[..];
+        let mut wave_pairings = SLICE / 2;
+        while !waiting.is_empty() {
+            let done = lefts.len() - waiting.len();
             context.progress("combining", done as u64, lefts.len() as u64)?;
-            let now = &lefts[done..lefts.len().min(done + wave.div_ceil(widest))];
-            let step = (8 * SLICE).div_ceil(widest);
-            let passed = context.map_ranges(now.len(), step, |range| {
-                Ok(self.screen(&now[range], sieve.as_ref()))
+            let wave_lefts = wave_pairings.div_ceil(most_partners).min(waiting.len());
+            let (wave, later) = waiting.split_at(wave_lefts);
+            let passed = context.map_ranges(wave.len(), lefts_per_task, |range| {
+                Ok(self.screen(&wave[range], sieve.as_ref()))
             })?;
             held.extend(passed.into_iter().flatten().map(Ids::One));
-            (done, wave) = (done + now.len(), (2 * wave).min(largest_wave).max(1));
-            let bytes = self.arena.bytes() + held.len() * bytes_each;
-            if done == lefts.len() || held.len() >= (2 * sifted).max(256) || bytes > context.memory
-            {
+            waiting = later;
+            wave_pairings = (2 * wave_pairings).min(largest_wave);
+
+            let has_doubled = held.len() >= (2 * held_after_sifting).max(256);
+            let is_full = self.arena.bytes() + held.len() * bytes_each > context.memory;
+            if waiting.is_empty() || has_doubled || is_full {
                 held = self.sift(held, context)?;
-                sifted = held.len();
+                held_after_sifting = held.len();
                 let pairs: usize = held.iter().map(|ids| ids.as_slice().len()).sum();
-                let bytes = self.arena.bytes() + (sifted + sifted / 8) * bytes_each + 16 * pairs;
-                require_memory(context, bytes)?;
-                if done < lefts.len() && self.rule.decisive > 0 {
-                    sieve = Some(self.sieve(&held, &lefts[done..], context)?);
+                // Without room for an eighth more, every wave would have to be sifted.
+                let room = (held.len() + held.len() / 8) * bytes_each;
+                require_memory(context, self.arena.bytes() + room + 16 * pairs)?;
+                if !waiting.is_empty() && self.rule.decisive > 0 {
+                    sieve = Some(self.sieve(&held, waiting, context)?);
                 }
             }
         }
@@ -223,7 +249,7 @@ impl<'a> Join<'a> {
     #[inline]
     fn fill(
         &self,
-        (part, left): (usize, Node),
+        Left { part, node: left }: Left,
         range: Range<usize>,
         more: &[usize],
         slice: &mut Slice,
@@ -234,33 +260,36 @@ impl<'a> Join<'a> {
         for ((axis, right), keys) in
             self.axes.iter().zip(&self.right_keys[part]).zip(&mut slice.keys)
         {
-            let left = axis.coarse(self.arena, left, 0);
+            let left = axis.left_key(self.arena, left);
             axis.pair(left, right[range.clone()].iter().copied(), keys);
             axis.pair(left, more.iter().map(|&place| right[place]), keys);
         }
     }
 
-    fn partners(&self, (part, left): (usize, Node), more: &mut Vec<usize>) -> Range<usize> {
+    fn partners(&self, Left { part, node: left }: Left, more: &mut Vec<usize>) -> Range<usize> {
         let Part { right, partners, .. } = &self.parts[part];
         more.clear();
         partners.as_ref().map_or(0..right.len(), |partners| partners(self.arena, left, more))
     }
 
-    fn slice(&self) -> Slice {
+    fn empty_slice(&self) -> Slice {
         Slice { ids: Vec::new(), keys: vec![Vec::new(); self.axes.len()] }
     }
 
     /// The pairings of some left nodes that pass the sieve and stay within their windows.
-    fn screen(&self, lefts: &[(usize, Node)], sieve: Option<&Sieve>) -> Vec<u64> {
+    fn screen(&self, lefts: &[Left], sieve: Option<&Sieve>) -> Vec<u64> {
         let bounded = self.windows.iter().enumerate().filter(|(_, window)| window.most < i128::MAX);
         let bounded: Vec<_> = bounded.collect();
         let fits = |&id: &u64| {
             let (left, right) = unpack(id);
-            let (left, right) = (self.arena.values(left), self.arena.values(right));
+            let left = self.arena.values(left);
+            let right = self.arena.values(right);
             bounded.iter().all(|&(m, window)| window.fold.apply(left[m], right[m]) <= window.most)
         };
-        let (mut slice, mut more, mut rows, mut passed) =
-            (self.slice(), Vec::new(), Vec::new(), Vec::new());
+        let mut slice = self.empty_slice();
+        let mut more = Vec::new();
+        let mut rows = Vec::new();
+        let mut passed = Vec::new();
         for (place, &left) in lefts.iter().enumerate() {
             self.fill(left, self.partners(left, &mut more), &more, &mut slice);
             if slice.ids.len() < SLICE / 4 && place + 1 < lefts.len() {
@@ -283,6 +312,7 @@ impl<'a> Join<'a> {
     }
 
     fn sift(&self, held: Vec<Ids>, context: &Context) -> Result<Vec<Ids>> {
+        // Values too wide for a key are replaced by their ranks.
         let keys = |axis: &Axis| match axis.shift {
             0 => Ok(self.exact(axis, &held).map(|value| value as u64).collect()),
             _ => Ok(ranks(self.exact(axis, &held))),
@@ -293,14 +323,16 @@ impl<'a> Join<'a> {
     }
 
     /// A sieve of what is held, tuned on a few pairings of each of the next left nodes.
-    fn sieve(&self, held: &[Ids], next: &[(usize, Node)], context: &Context) -> Result<Sieve> {
-        let above = |axis: &Axis| {
+    fn sieve(&self, held: &[Ids], next: &[Left], context: &Context) -> Result<Sieve> {
+        let rounded_up = |axis: &Axis| {
             self.exact(axis, held).map(|value| value.div_ceil(1 << axis.shift) as u64).collect()
         };
-        let points = Points::from_columns(&self.axes.iter().map(above).collect::<Vec<_>>());
+        let points = Points::from_columns(&self.axes.iter().map(rounded_up).collect::<Vec<_>>());
         let kept =
             Classes { points, ids: vec![Ids::One(0); held.len()], levels: vec![0; held.len()] };
-        let (mut sample, mut more, mut random) = (self.slice(), Vec::new(), Random::new(0));
+        let mut sample = self.empty_slice();
+        let mut more = Vec::new();
+        let mut random = Random::new(0);
         for &left in next.iter().take(256) {
             let range = self.partners(left, &mut more);
             more.clear();

@@ -24,6 +24,7 @@ use arena::EMPTY;
 use classes::{Category, Class, classify, partners};
 use foldhash::HashMap;
 use join::{Goal, Part, Window, join};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use sweep::sweep;
 
@@ -38,6 +39,22 @@ enum Stage {
     Through { category: usize, rows: usize },
 }
 
+/// The least and the most that so many further rows can add to a sum, by their number.
+struct Completions {
+    least: Vec<i128>,
+    most: Vec<i128>,
+}
+
+impl Completions {
+    fn new(mut values: Vec<i128>, rows: usize) -> Self {
+        values.sort_unstable();
+        Self {
+            least: running_sums(values.iter(), rows),
+            most: running_sums(values.iter().rev(), rows),
+        }
+    }
+}
+
 /// Finds the combos of each size in turn, reusing the smaller sizes' fronts.
 pub(super) struct Levels {
     pub(super) problem: Arc<Problem>,
@@ -45,8 +62,8 @@ pub(super) struct Levels {
     pub(super) arena: Arena,
     classes: Vec<Class>,
     categories: Vec<Category>,
-    /// For each capped measure, the sums of its smallest values and of its largest, by count.
-    extremes: Vec<[Vec<i128>; 2]>,
+    /// One for each capped measure.
+    completions: Vec<Completions>,
     fronts: HashMap<Stage, Arc<[Node]>>,
 }
 
@@ -69,17 +86,16 @@ impl Levels {
             Rule { twins: 1, ..plain }
         };
         let largest = *problem.sizes.end();
-        let extremes = (problem.criteria..problem.folds.len()).map(|measure| {
-            let mut values: Vec<i128> =
-                (0..problem.len() as u32).map(|row| problem.row(row)[measure]).collect();
-            values.sort_unstable();
-            [running_sums(values.iter(), largest), running_sums(values.iter().rev(), largest)]
-        });
-        let extremes = extremes.collect();
-        let mut arena =
-            Arena::new(problem.folds.iter().map(|fold| fold.identity()).chain([0]).collect());
+        let capped = problem.criteria..problem.folds.len();
+        let completions =
+            capped.map(|measure| Completions::new(problem.column(measure), largest)).collect();
+        // After the measures comes one more value: the first class that may still join the set.
+        let mut empty_set = problem.aggregates(&[]);
+        empty_set.push(0);
+        let mut arena = Arena::new(empty_set);
         let (classes, categories) = classify(&problem, rule, &mut arena, context)?;
-        Ok(Self { problem, rule, arena, classes, categories, extremes, fronts: HashMap::default() })
+        let fronts = HashMap::default();
+        Ok(Self { problem, rule, arena, classes, categories, completions, fronts })
     }
 
     /// The nodes of the combos of one size: one for each vector of the criteria's aggregates.
@@ -95,24 +111,24 @@ impl Levels {
         }
     }
 
-    fn front(&mut self, front: Stage, context: &Context) -> Result<Arc<[Node]>> {
-        if let Some(nodes) = self.fronts.get(&front) {
+    fn front(&mut self, stage: Stage, context: &Context) -> Result<Arc<[Node]>> {
+        if let Some(nodes) = self.fronts.get(&stage) {
             return Ok(nodes.clone());
         }
         let (Stage::Level { category, rows }
         | Stage::Whole { category, rows }
-        | Stage::Through { category, rows }) = front;
-        let ordered = matches!(front, Stage::Level { .. }).then_some(category);
-        let mut windows = self.windows(rows, self.problem.sizes.clone(), ordered);
-        // A raised sum counts on the rest of the combo being added as it is, so only the left side
-        // of a join may be raised.
-        if category > 0 && !matches!(front, Stage::Through { .. }) {
+        | Stage::Through { category, rows }) = stage;
+        let level_of = matches!(stage, Stage::Level { .. }).then_some(category);
+        let mut windows = self.windows(rows, self.problem.sizes.clone(), level_of);
+        // Raising a sum to `enough` assumes that the rest of the combo is added with its true values.
+        // So of the two sides of a join, only the left may be raised.
+        if category > 0 && !matches!(stage, Stage::Through { .. }) {
             let sums = windows.iter_mut().filter(|window| window.fold == Fold::Sum);
             sums.for_each(|window| window.enough = i128::MIN);
         }
         let goal = Goal { windows, rule: self.rule };
         let Category { least, most, .. } = self.categories[category];
-        let nodes: Arc<[Node]> = match front {
+        let nodes: Arc<[Node]> = match stage {
             Stage::Through { category: 0, .. } => {
                 self.front(Stage::Whole { category, rows }, context)?
             }
@@ -122,7 +138,7 @@ impl Levels {
             Stage::Whole { .. } => self.whole(category, rows, &goal, context)?.into(),
             Stage::Level { .. } => self.extend(category, rows, &goal, context)?.into(),
         };
-        self.fronts.insert(front, nodes.clone());
+        self.fronts.insert(stage, nodes.clone());
         Ok(nodes)
     }
 
@@ -135,18 +151,7 @@ impl Levels {
         context: &Context,
     ) -> Result<Vec<Node>> {
         if self.problem.sums() == 2 && self.problem.folds.len() == 2 {
-            if !self.fronts.contains_key(&Stage::Whole { category, rows }) {
-                let fronts =
-                    sweep(&mut self.arena, &self.classes, &self.categories[category], context)?;
-                let allowed = fronts.into_iter().enumerate().skip(self.categories[category].least);
-                self.fronts.extend(
-                    allowed.map(|(rows, nodes)| (Stage::Whole { category, rows }, nodes.into())),
-                );
-            }
-            return Ok(self
-                .fronts
-                .get(&Stage::Whole { category, rows })
-                .map_or(Vec::new(), |nodes| nodes.to_vec()));
+            return self.whole_by_sweep(category, rows, context);
         }
         if rows >= self.categories[category].most {
             return self.extend(category, rows, goal, context);
@@ -154,6 +159,24 @@ impl Levels {
         let level = self.front(Stage::Level { category, rows }, context)?;
         let part = Part { left: &[EMPTY], right: &level, partners: None };
         join(&mut self.arena, vec![part], goal, context)
+    }
+
+    /// As [`Self::whole`], for two sums. One sweep gives the sets of every size.
+    fn whole_by_sweep(
+        &mut self,
+        category: usize,
+        rows: usize,
+        context: &Context,
+    ) -> Result<Vec<Node>> {
+        let wanted = Stage::Whole { category, rows };
+        if !self.fronts.contains_key(&wanted) {
+            let own = &self.categories[category];
+            let fronts = sweep(&mut self.arena, &self.classes, own, context)?;
+            for (rows, nodes) in fronts.into_iter().enumerate().skip(own.least) {
+                self.fronts.insert(Stage::Whole { category, rows }, nodes.into());
+            }
+        }
+        Ok(self.fronts.get(&wanted).map_or(Vec::new(), |nodes| nodes.to_vec()))
     }
 
     /// Joins the earlier categories' sets with this one's.
@@ -190,6 +213,7 @@ impl Levels {
             levels.push(self.front(Stage::Level { category, rows }, context)?);
         }
         let classes = &self.classes;
+        // One copy goes with the level just below, two copies with the one below that, and so on.
         let parts = self.categories[category].copies.iter().zip(levels.iter().enumerate().rev());
         let parts = parts.map(|(copies, (held, level))| Part {
             left: level,
@@ -201,49 +225,61 @@ impl Levels {
         join(&mut self.arena, parts.collect(), goal, context)
     }
 
-    /// The windows for sets of `rows` rows on their way to any of `sizes`. The last is that of the
-    /// last class, which counts only for a level of a category.
+    /// A window for each measure, for sets of `rows` rows on their way to any of `sizes`. One more is
+    /// for their last class, which tells sets apart only in a level of the category `level_of`.
     fn windows(
         &self,
         rows: usize,
-        sizes: std::ops::RangeInclusive<usize>,
-        ordered: Option<usize>,
+        sizes: RangeInclusive<usize>,
+        level_of: Option<usize>,
     ) -> Vec<Window> {
         let problem = &self.problem;
         let sizes = rows.max(*sizes.start())..=*sizes.end();
-        let window = |(measure, &fold): (usize, &Fold)| {
-            let Some(capped) = measure.checked_sub(problem.criteria) else {
-                return Window { fold, enough: i128::MIN, most: i128::MAX };
-            };
-            let [smallest, largest] = &self.extremes[capped];
-            let left = |size: usize, added: &[i128], open: i128| match (
-                fold,
-                problem.caps(size)[capped],
-            ) {
-                (Fold::Sum, cap) => cap - added[size - rows],
-                (Fold::Best, _) if size > rows && open > 0 => open,
-                (_, cap) => cap,
-            };
-            let most = sizes
-                .clone()
-                .map(|size| left(size, smallest, i128::MAX))
-                .max()
-                .unwrap_or(i128::MIN);
-            let enough =
-                sizes.clone().map(|size| left(size, largest, 0)).min().unwrap_or(i128::MIN);
-            Window { fold, enough, most }
+        let mut windows = Vec::new();
+        for &fold in &problem.folds[..problem.criteria] {
+            windows.push(Window { fold, enough: i128::MIN, most: i128::MAX });
+        }
+        for capped in 0..self.completions.len() {
+            windows.push(self.capped_window(capped, rows, sizes.clone()));
+        }
+        let all_classes = self.classes.len() as i128;
+        windows.push(match level_of {
+            Some(category) => Window {
+                fold: Fold::Worst,
+                enough: 0,
+                most: self.last_class(category, rows).into(),
+            },
+            None => Window { fold: Fold::Worst, enough: all_classes, most: all_classes },
+        });
+        windows
+    }
+
+    fn capped_window(&self, capped: usize, rows: usize, sizes: RangeInclusive<usize>) -> Window {
+        let fold = self.problem.folds[self.problem.criteria + capped];
+        let completions = &self.completions[capped];
+        let cap = |size: usize| self.problem.caps(size)[capped];
+        // The most that a set can have for its best completion to keep to the cap, and for its worst.
+        let at_best = |size: usize| match fold {
+            Fold::Sum => cap(size) - completions.least[size - rows],
+            Fold::Best if size > rows => i128::MAX,
+            Fold::Best | Fold::Worst => cap(size),
         };
-        let last =
-            ordered.map_or(self.classes.len() as u32, |category| self.last_class(category, rows));
-        let enough = if ordered.is_some() { 0 } else { last.into() };
-        let order = Window { fold: Fold::Worst, enough, most: last.into() };
-        problem.folds.iter().enumerate().map(window).chain([order]).collect()
+        let at_worst = |size: usize| match fold {
+            Fold::Sum => cap(size) - completions.most[size - rows],
+            Fold::Best | Fold::Worst => cap(size),
+        };
+        Window {
+            fold,
+            enough: sizes.clone().map(at_worst).min().unwrap_or(i128::MIN),
+            most: sizes.map(at_best).max().unwrap_or(i128::MIN),
+        }
     }
 
     /// One more than the last class after which a set of `rows` can still reach its category's least.
     fn last_class(&self, category: usize, rows: usize) -> u32 {
         let Category { classes, least, .. } = &self.categories[category];
-        let (mut end, mut reachable) = (classes.end, rows);
+        let mut end = classes.end;
+        let mut reachable = rows;
         while reachable < *least && end > classes.start {
             end -= 1;
             reachable += self.arena.classes[end as usize].len();
@@ -255,6 +291,8 @@ impl Levels {
 /// The sums of the first 0, 1, ... `most` values.
 fn running_sums<'a>(mut values: impl Iterator<Item = &'a i128>, most: usize) -> Vec<i128> {
     let mut sums = vec![0];
-    (0..most).for_each(|count| sums.push(sums[count] + values.next().unwrap_or(&0)));
+    for count in 0..most {
+        sums.push(sums[count] + values.next().unwrap_or(&0));
+    }
     sums
 }

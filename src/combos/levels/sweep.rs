@@ -31,27 +31,26 @@ pub(super) fn sweep(
 ) -> Result<Vec<Vec<Node>>> {
     let mut stairs = vec![Vec::new(); category.most + 1];
     stairs[0].push(Step { sums: [0, 0], classes: 0, node: EMPTY });
-    let (mut moved, mut merged) = (Vec::new(), Vec::new());
+    let mut moved = Vec::new();
+    let mut merged = Vec::new();
     for class in category.classes.clone() {
-        context.progress(
-            "combining",
-            (class - category.classes.start).into(),
-            category.classes.len() as u64,
-        )?;
+        let done = class - category.classes.start;
+        context.progress("combining", done.into(), category.classes.len() as u64)?;
         let steps: usize = stairs.iter().map(Vec::len).sum();
         require_memory(context, arena.bytes() + 2 * steps * size_of::<Step>())?;
         let Class { parents, dominators, .. } = &classes[class as usize];
         let needed = parents.iter().fold(0, |needed, &parent| needed | bit(parent));
+        // The nodes of one copy of this class, two copies and so on.
         let leaves: Vec<Node> =
             category.copies.iter().map_while(|copies| copies.node_of(class)).collect();
         // Going down, the staircases that are read do not have this class yet.
         for rows in (1..=category.most).rev() {
             for (&leaf, held) in leaves.iter().zip((*dominators..rows).rev()) {
                 let own = [arena.values(leaf)[0], arena.values(leaf)[1]];
-                let closed =
+                let with_parents =
                     stairs[held].iter().filter(|step: &&Step| step.classes & needed == needed);
                 moved.clear();
-                moved.extend(closed.map(|step| Step {
+                moved.extend(with_parents.map(|step| Step {
                     sums: [step.sums[0] + own[0], step.sums[1] + own[1]],
                     classes: step.classes | bit(class),
                     node: step.node,
@@ -76,6 +75,7 @@ fn merge(mut old: &[Step], new: &[Step], leaf: Node, arena: &mut Arena, merged: 
         old = &old[before..];
         if step.sums[1] < lowest {
             lowest = step.sums[1];
+            // An old step with the same sums is one more way to reach them.
             let twin = old.first().filter(|other| other.sums == step.sums);
             let pairs = twin.map(|twin| (twin.node, EMPTY)).into_iter().chain([(step.node, leaf)]);
             let node = arena.add_pairs(pairs, &[step.sums[0], step.sums[1], 0]);

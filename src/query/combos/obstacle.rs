@@ -26,10 +26,13 @@ pub(super) struct Infeasible<'a> {
 impl Infeasible<'_> {
     pub(super) fn reason(&self) -> Result<Message> {
         let mut takes = self.question.rules.takes.iter().enumerate();
-        let plain = (takes.find_map(|(place, take)| self.in_quotas(place, take)))
-            .or_else(|| self.in_required_rows())
-            .or_else(|| self.in_caps());
-        if let Some(reason) = plain {
+        if let Some(reason) = takes.find_map(|(place, take)| self.in_quotas(place, take)) {
+            return Ok(reason);
+        }
+        if let Some(reason) = self.in_finding_required_rows()? {
+            return Ok(reason);
+        }
+        if let Some(reason) = self.in_required_rows().or_else(|| self.in_caps()) {
             return Ok(reason);
         }
         if let Some(reason) = self.in_one_sum()? {
@@ -81,24 +84,35 @@ impl Infeasible<'_> {
         None
     }
 
-    fn in_required_rows(&self) -> Option<Message> {
+    /// Too many required rows, or one that takes no part.
+    fn in_finding_required_rows(&self) -> Result<Option<Message>> {
         let Required { ids, taking_part } = self.required;
+        if ids.len() > self.size {
+            let rows = counted(self.size, "row");
+            return Ok(Some(message!["more than {rows} meet ", option("require")]));
+        }
+        let Some(&id) = ids.iter().find(|id| !taking_part.contains(id)) else { return Ok(None) };
+        // The row is named by its values, as its number means nothing among a cluster's candidates.
+        let mut columns = Vec::new();
+        self.question.rules.required.iter().for_each(|each| each.condition.columns(&mut columns));
+        columns.sort_unstable();
+        columns.dedup();
+        let mut cells = Vec::new();
+        for (&column, values) in columns.iter().zip(self.access.fetch(&[id], &columns)?) {
+            cells.push(format!("{} {:?}", self.column_name(column), values.value(0).to_string()));
+        }
+        let cells = cells.join(" and ");
+        Ok(Some(message![
+            "the required row with {cells} lacks a criterion, or is left out by ",
+            option("take"),
+            " or ",
+            option("having")
+        ]))
+    }
+
+    /// A rule that the required rows break by themselves.
+    fn in_required_rows(&self) -> Option<Message> {
         let size = self.size;
-        if ids.len() > size {
-            return Some(message!["more than ", counted(size, "row"), " meet ", option("require")]);
-        }
-        if let Some(&id) = ids.iter().find(|id| !taking_part.contains(id)) {
-            let number = self.access.number(id);
-            let message = message![
-                "row {number} meets ",
-                option("require"),
-                ", but it lacks a criterion or is left out by ",
-                option("take"),
-                " or ",
-                option("having")
-            ];
-            return Some(message.in_row(number));
-        }
         let (_, required) = self.tallies().find(|(origin, _)| *origin == Origin::Required)?;
         let required = &required.rows;
         let is_overfull = |tally: &Tally| tally.count(required) > *tally.allowed.end();
@@ -220,8 +234,8 @@ impl Infeasible<'_> {
                 message!["the quotas of ", option("take"), " on {name:?}"]
             }
             Origin::Cap(place) => {
-                let cap = rules.caps[place];
-                option("at-most").for_column(&self.column_name(cap.column), cap.most).into()
+                let name = self.column_name(rules.caps[place].column);
+                message!["the cap of ", option("at-most"), " on {name:?}"]
             }
             Origin::Bound(place) => {
                 let text = &bounds[place].text;

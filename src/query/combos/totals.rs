@@ -19,14 +19,14 @@ impl Totals {
     /// Units fine enough for every value, or else the finest in which sums of `size` cannot overflow.
     pub(super) fn new(column: &Column, name: &str, size: usize, context: &Context) -> Self {
         let numbers: Vec<_> = (0..column.len()).map(|row| Decimal::of(column.value(row))).collect();
+        // Of 38 digits, some are kept for adding `size` values, and as many for doing so to infinities.
         let digits = 37 - 2 * (size.ilog10() as i32 + 1);
-        let nonzero = || numbers.iter().flatten().filter(|number| number.digits != 0);
-        let finest = nonzero().map(|number| number.exponent).min().unwrap_or(0);
+        let nonzero = numbers.iter().flatten().filter(|number| number.digits != 0);
+        let finest = nonzero.clone().map(|number| number.exponent).min().unwrap_or(0);
+        let largest = nonzero.map(|number| number.magnitude()).max().unwrap_or(0);
         let unit = match column.kind() {
             ColumnType::Decimal(scale) => -i32::from(scale),
-            _ => finest
-                .min(0)
-                .max(nonzero().map(|number| number.magnitude()).max().unwrap_or(0) - digits),
+            _ => finest.min(0).max(largest - digits),
         };
         if unit > finest {
             context.notice(format!(
