@@ -2,9 +2,11 @@
 
 import os
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 from ._frames import ArrowFrame, PandasFrame, PolarsFrame
+from ._records import Records
 from ._tables import Array, ArrowReader, Files, Source, Stream
 
 
@@ -17,6 +19,8 @@ def source_of(table: Any) -> Source:
     if isinstance(table, str | os.PathLike):
         return Files([table])
     if isinstance(table, list | tuple):
+        if table and isinstance(table[0], Mapping):
+            return Records(table)
         is_paths = table and all(isinstance(item, str | os.PathLike) for item in table)
         return Files(table) if is_paths else Array(table)
     if (pd := sys.modules.get("pandas")) and isinstance(table, pd.DataFrame | pd.Series):
@@ -39,5 +43,5 @@ def source_of(table: Any) -> Source:
         return Array(table)
     raise TypeError(
         f"{type(table).__name__} is not a table; give a pandas, Polars or Arrow table, an Arrow "
-        "stream, a NumPy array, a list of rows, a path or a Store"
+        "stream, a NumPy array, a list of rows or dicts, a path or a Store"
     )

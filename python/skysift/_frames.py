@@ -83,7 +83,8 @@ class Frame(Source):
         return self.attach(rows, sheet, added) if added else rows
 
 
-def _arranged(own: Sequence[str], added: list[str]) -> list[str]:
+def arranged(own: Sequence[str], added: list[str]) -> list[str]:
+    """A table's own columns and those that an answer adds, in the order to show them."""
     kept = [name for name in own if name not in added]
     return (
         [name for name in added if name in LEADING]
@@ -179,7 +180,7 @@ class PolarsFrame(Frame):
     def attach(self, rows: Any, sheet: _native.Sheet, names: list[str]) -> Any:
         added, own = Rows(sheet).to_polars(), rows.collect_schema().names()
         rows = rows.lazy().collect().with_columns(added[names]) if own else added
-        rows = rows[_arranged(own, names)]
+        rows = rows[arranged(own, names)]
         return rows.lazy() if self.is_lazy else rows
 
     def whole(self, sheet: _native.Sheet) -> Any:

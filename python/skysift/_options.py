@@ -26,11 +26,17 @@ class Resources(TypedDict, total=False):
 
 class Reading(Resources, total=False):
     header: bool | None
+    header_rows: int | None
+    skip: int | None
     delimiter: str | None
+    quote: str | None
+    escape: str | None
+    comment: str | None
     decimal: str | None
     date_order: Literal["dmy", "mdy", "ymd"] | None
     encoding: str | None
     sheet: str | int | None
+    union: bool | None
     types: Mapping[str, str] | None
 
 

@@ -64,6 +64,34 @@ def against_a_scan(arena: Arena, file_format: str, most: float) -> Iterator[Line
         yield within("Its peak memory", checked.peak_resident, "the limit", MOST_MEMORY, 1, size)
 
 
+def json_lines(arena: Arena) -> Iterator[Line]:
+    table = arena.table(Table(10**7, 6))
+    space = arena.workspace
+    path = space.scratch / "converted.jsonl"
+    arena.ask("copy", cores(), space.scratch / "duckdb", space.path(table), path)
+    command = arena.query("skyline", path, *minimise(4))
+    agree("Parquet", row_numbers(command), row_numbers(arena.query("skyline", table, *minimise(4))))
+    peer = arena.ask("scan", cores(), space.scratch, path, first_columns(4))
+    work = f"Skyline of 4 criteria from a {label(table)} .jsonl file"
+    yield within(work, took(warm(command)).seconds, "DuckDB's scan", peer["seconds"], 1)
+    path.unlink()
+
+
+def against_parquet(arena: Arena, ending: str) -> Iterator[Line]:
+    """An array that lies row by row is read whole, so it does worst with few criteria."""
+    table = arena.table(Table(10**7, 6))
+    path = arena.workspace.scratch / f"converted.{ending}"
+    arena.ask("convert", arena.workspace.path(table), path)
+    for criteria in (2, 4, 6):
+        columns = ",".join(f"c{number}" for number in range(1, criteria + 1))
+        ours = arena.query("skyline", path, f"--min={columns}")
+        theirs = arena.query("skyline", table, f"--min={columns}")
+        agree("Parquet", row_numbers(ours), row_numbers(theirs))
+        work = f"Skyline of {criteria} criteria from a {label(table)} .{ending} file"
+        yield within(work, took(warm(ours)).seconds, "Parquet", took(warm(theirs)).seconds, 1)
+    path.unlink()
+
+
 def unlucky(arena: Arena) -> Iterator[Line]:
     def timed(name: str, table: Table, path: Path | None = None) -> Line:
         query = arena.query("skyline", path or table, *minimise(table.columns), "--format=ids")

@@ -93,6 +93,27 @@ def scan(threads: int, scratch: str, path: str, columns: str) -> Result:
     return {"seconds": seconds, "least": row[::2]}
 
 
+def convert(source: str, target: str) -> Result:
+    """Writes a Parquet file again as an Arrow file or a NumPy array."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    table = pq.ParquetFile(source)
+    if target.endswith(".arrow"):
+        with pa.ipc.new_file(target, table.schema_arrow) as writer:
+            for batch in table.iter_batches():
+                writer.write_batch(batch)
+        return {}
+    shape = (table.metadata.num_rows, table.metadata.num_columns)
+    array = np.lib.format.open_memmap(target, "w+", np.float64, shape)
+    start = 0
+    for batch in table.iter_batches():
+        array[start : start + len(batch)] = np.column_stack(batch.columns)
+        start += len(batch)
+    array.flush()
+    return {}
+
+
 def sort(threads: int, scratch: str, path: str, order: str, target: str) -> Result:
     connection = _duckdb(threads, scratch)
     query = f"COPY (FROM {_quoted(path)} ORDER BY {order}) TO {_quoted(target)} (FORMAT parquet)"

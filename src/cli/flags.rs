@@ -11,7 +11,7 @@ use std::path::PathBuf;
 /// The flags of every query.
 #[derive(Args)]
 pub(super) struct QueryFlags {
-    /// A store; CSV, TSV, Parquet or xlsx files; or - for standard input
+    /// A store; files, directories or patterns; or - for standard input
     #[arg(value_name = "TABLE", required = true, help_heading = None)]
     pub table: Vec<PathBuf>,
 

@@ -5,6 +5,7 @@ mod cube;
 mod defined;
 mod flags;
 mod groups;
+mod info;
 mod plot;
 mod progress;
 mod session;
@@ -52,8 +53,8 @@ enum Command {
     Append(store::Append),
     /// Merge a store's appended rows into its presorted base
     Compact(store::Maintain),
-    /// Describe a store
-    Info(store::Info),
+    /// Describe a store, or show how files are read
+    Info(info::Arguments),
     /// Check every byte of a store
     Verify(store::Maintain),
     /// Print a shell's completion script
@@ -76,7 +77,7 @@ const EXAMPLES: [(&str, &str); 11] = [
     ),
     ("append", "skysift append hotels hotels.csv"),
     ("compact", "skysift compact hotels"),
-    ("info", "skysift info hotels\nskysift info hotels --format jsonl"),
+    ("info", "skysift info hotels\nskysift info hotels --format jsonl\nskysift info hotels.csv"),
     ("verify", "skysift verify hotels"),
     ("completions", "skysift completions bash > skysift.bash"),
 ];
@@ -107,6 +108,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = impl Into<OsString>>
             return if error.use_stderr() { 2 } else { 0 };
         }
     };
+    crate::input::silence_guarded_panics();
     match run(command, plot::command_line(&program, &matches)) {
         Ok(()) => 0,
         Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => 0,

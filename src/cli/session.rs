@@ -60,6 +60,20 @@ impl<'a> Session<'a> {
         }
         let usual = if out.is_terminal() { Format::Table } else { Format::Csv };
         let format = flags.format.or_else(|| named.and_then(Format::of_path)).unwrap_or(usual);
+        let other_formats = [
+            "feather", "arrow", "arrows", "ipc", "npy", "npz", "ods", "xlsb", "xlsm", "orc",
+            "avro", "md", "html", "xml", "bz2", "xz", "sqlite", "db", "pkl",
+        ];
+        if let Some(path) = named.filter(|_| flags.format.is_none() && !flags.run.quiet)
+            && path.extension().is_some_and(|end| {
+                other_formats.iter().any(|other| end.eq_ignore_ascii_case(other))
+            })
+        {
+            say(&format!(
+                "note: {} gets CSV, as skysift does not write that format; use .csv, .tsv, .jsonl or .parquet",
+                path.display()
+            ));
+        }
         if flags.cold
             && !flags.table.iter().fold(true, |evicted, path| files::evict(path) & evicted)
             && !flags.run.quiet

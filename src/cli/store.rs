@@ -3,10 +3,9 @@
 use super::defined::Defined;
 use super::flags::RunFlags;
 use super::progress::Bar;
-use super::session::{integer_field, json, text_field};
 use super::{print, say};
-use crate::output::{Destination, Format, Sheet, printable};
-use crate::{ColumnInfo, ReadOptions, Result, Store, StoreInfo, Value, units};
+use crate::output::printable;
+use crate::{ReadOptions, Result, Store, StoreInfo, units};
 use clap::Args;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
@@ -15,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 
 #[derive(Args)]
 pub(super) struct Ingest {
-    /// CSV, TSV, Parquet or xlsx files, or - for standard input
+    /// Files, directories or patterns, or - for standard input
     #[arg(value_name = "FILES", required = true)]
     files: Vec<PathBuf>,
     /// The store's directory
@@ -57,17 +56,6 @@ pub(super) struct Maintain {
     run: RunFlags,
 }
 
-#[derive(Args)]
-pub(super) struct Info {
-    /// The store's directory
-    store: PathBuf,
-    /// jsonl gives one object; table and csv give a line for each column
-    #[arg(long, default_value = "table", value_parser = ["table", "csv", "jsonl"])]
-    format: String,
-    #[command(flatten)]
-    run: RunFlags,
-}
-
 /// Runs a write, and reports on it. Ctrl-C lets it clear up first; a second one does not wait.
 fn write(
     path: &Path,
@@ -94,7 +82,7 @@ fn write(
     Ok(())
 }
 
-fn summary(path: &Path, info: &StoreInfo) -> String {
+pub(super) fn summary(path: &Path, info: &StoreInfo) -> String {
     let deltas = match info.deltas {
         0 => String::new(),
         deltas => {
@@ -132,74 +120,4 @@ impl Maintain {
         bar.stop();
         print(format!("ok: {}\n", printable(&summary(&self.store, &info))).as_bytes())
     }
-}
-
-fn presorted(column: &ColumnInfo) -> Vec<&'static str> {
-    [column.presorted_min.then_some("min"), column.presorted_max.then_some("max")]
-        .into_iter()
-        .flatten()
-        .collect()
-}
-
-impl Info {
-    pub(super) fn run(&self) -> Result<()> {
-        let info = Store::at(&self.store).with_resources(&self.run.resources()).info()?;
-        if self.format == "jsonl" {
-            return print(json_line(&info).as_bytes());
-        }
-        let mut out = Destination::stdout();
-        let format = if self.format == "csv" { Format::Csv } else { Format::Table };
-        if format == Format::Table {
-            let heading =
-                format!("{}, format version {}", summary(&self.store, &info), info.format_version);
-            out.write(format!("{}\n\n", printable(&heading)).as_bytes())?;
-        }
-        let fields = [
-            text_field("column"),
-            text_field("type"),
-            text_field("presorted"),
-            integer_field("missing"),
-            text_field("least"),
-            text_field("greatest"),
-        ];
-        let mut sheet = Sheet::new(&mut out, format, &fields, false)?;
-        for column in &info.columns {
-            let texts = [
-                column.field.kind.to_string(),
-                presorted(column).join(" "),
-                column.least.to_string(),
-                column.greatest.to_string(),
-            ];
-            let [kind, presorted, least, greatest] = texts.each_ref().map(|text| Value::Text(text));
-            sheet.row(&[
-                Value::Text(column.field.name()),
-                kind,
-                presorted,
-                Value::Integer(column.missing.into()),
-                least,
-                greatest,
-            ])?;
-        }
-        sheet.finish()?;
-        out.commit()
-    }
-}
-
-fn json_line(info: &StoreInfo) -> String {
-    let column = |column: &ColumnInfo| {
-        format!(
-            "{{\"name\":{},\"type\":\"{}\",\"presorted\":{},\"missing\":{},\"least\":{},\"greatest\":{}}}",
-            json(Value::Text(column.field.name())),
-            column.field.kind,
-            super::session::json_strings(presorted(column).into_iter()),
-            column.missing,
-            json(column.least),
-            json(column.greatest),
-        )
-    };
-    let StoreInfo { format_version, rows, deltas, delta_rows, bytes, .. } = info;
-    let columns = info.columns.iter().map(column).collect::<Vec<_>>().join(",");
-    format!(
-        "{{\"format_version\":{format_version},\"rows\":{rows},\"deltas\":{deltas},\"delta_rows\":{delta_rows},\"bytes\":{bytes},\"columns\":[{columns}]}}\n"
-    )
 }

@@ -217,7 +217,8 @@ impl Parser<'_, '_, '_> {
     /// The column with a name that was written `at` some place.
     pub(super) fn find(&self, name: &str, at: usize) -> Result<usize> {
         let unknown = || self.cursor.error_at(at, self.scope.schema.no_such_column(name));
-        self.scope.named_column(name).ok_or_else(unknown)
+        let schema = &self.scope.schema;
+        schema.lookup(name).filter(|&column| !schema.fields[column].is_inline()).ok_or_else(unknown)
     }
 
     /// The column for an expression, which is added unless it is there already.

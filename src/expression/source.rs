@@ -2,7 +2,7 @@
 
 use super::program::Overflow;
 use super::{Bound, ComputedColumns};
-use crate::input::{Pass, Request, Source, Visitor};
+use crate::input::{Admits, Pass, Request, Source, Visitor};
 use crate::message::Message;
 use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Column, Extent, Schema};
@@ -42,7 +42,24 @@ impl Source for ComputedSource {
         self.table.settle(&self.inputs(columns), context)
     }
 
+    fn check_labels(&self, column: usize, context: &Context) -> Result<()> {
+        match self.schema().fields[column].computed {
+            Some(_) => Ok(()),
+            None => self.table.check_labels(column, context),
+        }
+    }
+
     fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
+        self.scan_admitted(request, &|_| true, context, visit)
+    }
+
+    fn scan_admitted(
+        &self,
+        request: &Request<'_>,
+        admits: &Admits<'_>,
+        context: &Context,
+        visit: &Visitor<'_>,
+    ) -> Result<Pass> {
         let program = self.computed.program(&self.schema(), request.columns)?;
         let may_matter = |extents: &[Option<Extent>]| {
             let input = |(input, &keys)| Bound::new(program.input_kind(input), keys, true);
@@ -67,7 +84,14 @@ impl Source for ComputedSource {
             columns: &program.inputs,
             may_matter: request.may_matter.and(Some(&may_matter)),
         };
-        let pass = self.table.scan(&inner, context, &compute);
+        // A file's constants are known only for the columns that are passed on as they are.
+        let admits = |constants: &[Option<Column>]| {
+            let constant = |column: &usize| {
+                constants[program.inputs.iter().position(|input| input == column)?].clone()
+            };
+            admits(&Vec::from_iter(request.columns.iter().map(constant)))
+        };
+        let pass = self.table.scan_admitted(&inner, &admits, context, &compute);
         match into_inner(first_overflow) {
             Some(overflow) => self.computed.widen(overflow).map(|()| Pass::Widened),
             None => pass,

@@ -2,7 +2,9 @@
 
 pub(crate) mod forgery;
 mod store;
+mod tables;
 mod text;
 
 pub use store::store;
+pub use tables::tables;
 pub use text::{conditions, expressions, values};

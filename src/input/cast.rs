@@ -2,7 +2,7 @@
 
 use super::infer::{Reading, excerpt, noun, two_dates, two_numbers};
 use super::settings::Settings;
-use super::{Pass, Request, Source, Visitor};
+use super::{Detected, Pass, Request, Source, Visitor};
 use crate::message::{Message, message, option};
 use crate::parse::{self, Amount, DateOrder, Mark, Spelling};
 use crate::runtime::Context;
@@ -19,17 +19,17 @@ pub(super) struct Cast {
 }
 
 impl Cast {
-    pub(super) fn wrap(source: Box<dyn Source>, settings: &Settings) -> Result<Box<dyn Source>> {
+    pub(super) fn wrap(source: Box<dyn Source>, settings: &Settings) -> Box<dyn Source> {
         let schema = source.schema();
-        let mut targets = settings.fixed_types(&schema)?;
+        let mut targets = settings.fixed_types(&schema);
         let is_timestamp = |kind| matches!(kind, ColumnType::Timestamp { .. });
         for (target, field) in targets.iter_mut().zip(&schema.fields) {
             target.take_if(|&mut kind| is_timestamp(kind) && is_timestamp(field.kind));
         }
         if targets.iter().all(Option::is_none) {
-            return Ok(source);
+            return source;
         }
-        Ok(Box::new(Self { source, targets, mark: settings.mark, order: settings.order }))
+        Box::new(Self { source, targets, mark: settings.mark, order: settings.order })
     }
 
     /// `row` gives the number of the row at an index.
@@ -112,7 +112,7 @@ impl Source for Cast {
     fn schema(&self) -> Schema {
         let fields = self.source.schema().fields.into_iter().zip(&self.targets);
         let fields = fields.map(|(field, target)| match *target {
-            Some(kind) => Field::new(field.name, kind),
+            Some(kind) => Field { exposure: field.exposure, ..Field::new(field.name, kind) },
             None => field,
         });
         Schema { fields: fields.collect() }
@@ -120,6 +120,10 @@ impl Source for Cast {
 
     fn rows(&self) -> Option<u64> {
         self.source.rows()
+    }
+
+    fn detected(&self) -> Vec<Detected> {
+        self.source.detected()
     }
 
     fn settle(&self, columns: &[usize], context: &Context) -> Result<()> {

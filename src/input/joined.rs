@@ -1,34 +1,20 @@
 //! Several files as one table: columns are matched by name, rows run on, and types are joined.
 
-use super::text::TextSource;
-use super::{Pass, Request, Source, Visitor};
-use crate::message::{self, Message, file, message, option};
+use super::constants::Part;
+use super::{Admits, Detected, Pass, Request, Source, Visitor};
+use crate::message::{self, Message, file, message, option, switch};
 use crate::runtime::{Context, lock};
-use crate::value::{Batch, Column, ColumnType, Extent, Field, Schema};
+use crate::units::alternatives;
+use crate::value::{Batch, Column, ColumnType, Exposure, Extent, Field, Schema};
 use crate::{Error, Result};
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
-/// One file.
-pub(super) enum Part {
-    Text(Box<TextSource>),
-    Typed(Box<dyn Source>),
-}
-
-impl Part {
-    pub(super) fn into_source(self) -> Box<dyn Source> {
-        match self {
-            Self::Text(source) => source,
-            Self::Typed(source) => source,
-        }
-    }
-}
-
 /// A file, and how it fits into the table.
 struct Member {
     name: String,
-    part: Part,
+    source: Box<dyn Source>,
     /// Its own column for each of the table's.
     columns: Vec<usize>,
     rows: OnceLock<u64>,
@@ -37,24 +23,11 @@ struct Member {
 }
 
 impl Member {
-    fn source(&self) -> &dyn Source {
-        match &self.part {
-            Part::Text(source) => source.as_ref(),
-            Part::Typed(source) => source.as_ref(),
-        }
-    }
-
-    fn text(&self) -> Option<&TextSource> {
-        if let Part::Text(source) = &self.part { Some(source) } else { None }
-    }
-
     /// Its own numbers for `columns`. Those that are text in the table will be read verbatim.
     fn prepare(&self, columns: &[usize], kinds: &[ColumnType]) -> Vec<usize> {
         let own: Vec<_> = columns.iter().map(|&column| self.columns[column]).collect();
-        if let Some(text) = self.text() {
-            let verbatim = own.iter().zip(kinds).filter(|(_, kind)| !kind.is_orderable());
-            verbatim.for_each(|(&column, _)| text.keep_text(column));
-        }
+        let verbatim = own.iter().zip(kinds).filter(|(_, kind)| !kind.is_orderable());
+        verbatim.for_each(|(&column, _)| self.source.keep_text(column));
         own
     }
 
@@ -78,12 +51,12 @@ impl Member {
 
     fn count(&self, context: &Context) -> Result<u64> {
         loop {
-            if let Some(rows) = self.rows.get().copied().or_else(|| self.source().rows()) {
+            if let Some(rows) = self.rows.get().copied().or_else(|| self.source.rows()) {
                 return Ok(rows);
             }
             let request = Request { columns: &[], may_matter: None };
             if let Pass::Complete { rows } =
-                self.source().scan(&request, context, &|_| Ok(Vec::new()))?
+                self.source.scan(&request, context, &|_| Ok(Vec::new()))?
             {
                 self.rows.get_or_init(|| rows);
             }
@@ -97,21 +70,21 @@ pub(super) struct Joined {
 }
 
 impl Joined {
-    /// The columns are in the order of the first of the named parts, of which there must be one.
-    pub(super) fn new(parts: Vec<(String, Part)>) -> Result<Self> {
+    /// The columns are in the order of the first of the parts, of which there must be one.
+    pub(super) fn new(parts: Vec<Part>) -> Result<Self> {
         let mut members: Vec<_> = (parts.into_iter())
-            .map(|(name, part)| Member {
+            .map(|Part { name, source, .. }| Member {
                 name,
-                part,
+                source,
                 columns: Vec::new(),
                 rows: OnceLock::new(),
                 seen: Mutex::default(),
             })
             .collect();
-        let (first, schema) = (members[0].name.clone(), members[0].source().schema());
+        let (first, schema) = (members[0].name.clone(), members[0].source.schema());
         for member in &mut members {
             member.columns =
-                match_columns((&first, &schema), (&member.name, &member.source().schema()))?;
+                match_columns((&first, &schema), (&member.name, &member.source.schema()))?;
         }
         let joined = Self { members, schema: Mutex::new(schema) };
         joined.rejoin(&(0..joined.members[0].columns.len()).collect::<Vec<_>>());
@@ -125,13 +98,22 @@ impl Joined {
 
     /// Brings the types of `columns` up to date with what the members have shown.
     fn rejoin(&self, columns: &[usize]) {
-        let schemas: Vec<_> = self.members.iter().map(|member| member.source().schema()).collect();
+        let schemas: Vec<_> = self.members.iter().map(|member| member.source.schema()).collect();
         let mut schema = lock(&self.schema);
         for &column in columns {
             let fields = (self.members.iter().zip(&schemas))
                 .map(|(member, schema)| (member, &schema.fields[member.columns[column]]));
-            let joined = join(column, &fields.collect::<Vec<_>>());
+            let fields: Vec<_> = fields.collect();
+            let joined = join(column, &fields);
             let field = &mut schema.fields[column];
+            // Categories keep their order if every file that has the column agrees on it.
+            let mut typed = fields.iter().filter(|(_, field)| field.kind != ColumnType::Empty);
+            let levels = typed.next().and_then(|(_, first)| first.levels.clone());
+            field.levels = levels
+                .filter(|levels| typed.all(|(_, other)| other.levels.as_ref() == Some(levels)));
+            if fields.iter().any(|(_, field)| field.exposure == Exposure::Shown) {
+                field.exposure = Exposure::Shown;
+            }
             field.kind = *joined.as_ref().unwrap_or(&ColumnType::Text);
             // Members that were told to read text no longer know the reason.
             field.why_text = joined.err().and_then(|why| why.or(field.why_text.take()));
@@ -140,9 +122,9 @@ impl Joined {
 
     /// Scans one member. Once `upset` is set, its values are only taken note of.
     fn scan_member(&self, member: &Member, scan: &Scan<'_>, rows_before: u64) -> Result<Pass> {
-        let Scan { request, kinds, context, visit, upset } = scan;
+        let Scan { request, admits, kinds, context, visit, upset } = scan;
         let own = member.prepare(request.columns, kinds);
-        let schema = member.source().schema();
+        let schema = member.source.schema();
         let may_matter = |extents: &[Option<Extent>]| {
             let widened = extents.iter().zip(&own).zip(kinds).map(|((extent, &column), &to)| {
                 let widen = |key| schema.fields[column].kind.widen(key, to);
@@ -155,7 +137,15 @@ impl Joined {
         };
         let own_request =
             Request { columns: &own, may_matter: request.may_matter.and(Some(&may_matter)) };
-        member.source().scan(&own_request, context, &|batch| {
+        // Constants are compared in the table's types. One that does not fit those must be seen.
+        let admits = |constants: &[Option<Column>]| {
+            let widen = |(constant, &kind): (&Option<Column>, _)| {
+                constant.clone().map(|value| value.widen(kind)).transpose()
+            };
+            let widened: Result<Vec<_>, _> = constants.iter().zip(kinds).map(widen).collect();
+            widened.ok().is_none_or(|widened| admits(&widened))
+        };
+        member.source.scan_admitted(&own_request, &admits, context, &|batch| {
             match member.admit(request.columns, batch.columns.clone(), kinds) {
                 Some(columns) if !upset.load(Relaxed) => {
                     return visit(&Batch {
@@ -191,7 +181,7 @@ impl Joined {
             if !inside.is_empty() {
                 let inside: Vec<_> = inside.iter().map(|row| row - before).collect();
                 let values =
-                    member.source().fetch(&inside, &member.prepare(columns, kinds), context)?;
+                    member.source.fetch(&inside, &member.prepare(columns, kinds), context)?;
                 let Some(values) = member.admit(columns, values, kinds) else { return Ok(None) };
                 fetched.iter_mut().zip(&values).for_each(|(column, part)| column.extend(part));
             }
@@ -207,6 +197,7 @@ impl Joined {
 /// One scan of the whole table.
 struct Scan<'a> {
     request: &'a Request<'a>,
+    admits: &'a Admits<'a>,
     kinds: Vec<ColumnType>,
     context: &'a Context,
     visit: &'a Visitor<'a>,
@@ -217,9 +208,11 @@ struct Scan<'a> {
 fn match_columns(first: (&str, &Schema), other: (&str, &Schema)) -> Result<Vec<usize>> {
     let lacks = |has: &str, lacks: &str, field: &Field| {
         let name = &field.name;
-        Error::input(format!(
-            "{has} has a column {name:?} and {lacks} does not; the files of a table need the same columns"
-        ))
+        Error::input(message![
+            file(has),
+            " has a column {name:?} and {lacks} does not; to read what a file lacks as missing, pass ",
+            switch("union")
+        ].in_column(name))
     };
     let exact: HashMap<_, _> = other.1.fields.iter().map(Field::name).zip(0..).collect();
     let mut unmatched = vec![true; other.1.fields.len()];
@@ -249,7 +242,7 @@ fn join(column: usize, fields: &[(&Member, &Field)]) -> Result<ColumnType, Optio
             ]
         };
         let why = texts().find_map(|(_, field)| field.why_text.clone());
-        return Err(why.or_else(|| member.text().is_none().then(plain)));
+        return Err(why.or_else(|| (!member.source.is_text()).then(plain)));
     }
     let differ = |(a, in_a): (&Member, String), (b, in_b): (&Member, String)| {
         let (a, b, name) = (&a.name, &b.name, &fields[0].1.name);
@@ -259,7 +252,7 @@ fn join(column: usize, fields: &[(&Member, &Field)]) -> Result<ColumnType, Optio
         ]
     };
     let mut units = (fields.iter()).filter_map(|&(member, _)| {
-        Some((member, format!("in {}", member.text()?.unit(member.columns[column])?)))
+        Some((member, format!("in {}", member.source.unit(member.columns[column])?)))
     });
     if let Some(first) = units.next()
         && let Some(other) = units.find(|other| other.1 != first.1)
@@ -301,24 +294,58 @@ impl Source for Joined {
     }
 
     fn rows(&self) -> Option<u64> {
-        self.members.iter().map(|member| member.source().rows()).sum()
+        self.members.iter().map(|member| member.source.rows()).sum()
     }
 
     fn least_rows(&self) -> u64 {
-        self.members.iter().map(|member| member.source().least_rows()).sum()
+        self.members.iter().map(|member| member.source.least_rows()).sum()
+    }
+
+    fn detected(&self) -> Vec<Detected> {
+        let mut facts = vec![Detected::new("files", self.members.len())];
+        // Where the files differ, each answer is listed once.
+        let mut answers: Vec<(&str, Vec<String>)> = Vec::new();
+        for Detected { what, value } in
+            self.members.iter().flat_map(|member| member.source.detected())
+        {
+            match answers.iter_mut().find(|(other, _)| *other == what) {
+                Some((_, values)) if values.contains(&value) => {}
+                Some((_, values)) => values.push(value),
+                None => answers.push((what, vec![value])),
+            }
+        }
+        facts.extend(
+            answers.into_iter().map(|(what, values)| Detected::new(what, alternatives(&values))),
+        );
+        facts
+    }
+
+    fn check_labels(&self, column: usize, context: &Context) -> Result<()> {
+        let check = |member: &Member| member.source.check_labels(member.columns[column], context);
+        self.members.iter().try_for_each(check)
     }
 
     fn settle(&self, columns: &[usize], context: &Context) -> Result<()> {
         for member in &self.members {
-            member.source().settle(&member.prepare(columns, &[]), context)?;
+            member.source.settle(&member.prepare(columns, &[]), context)?;
         }
         self.rejoin(columns);
         Ok(())
     }
 
     fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
+        self.scan_admitted(request, &|_| true, context, visit)
+    }
+
+    fn scan_admitted(
+        &self,
+        request: &Request<'_>,
+        admits: &Admits<'_>,
+        context: &Context,
+        visit: &Visitor<'_>,
+    ) -> Result<Pass> {
         let kinds = self.kinds(request.columns);
-        let scan = Scan { request, kinds, context, visit, upset: AtomicBool::new(false) };
+        let scan = Scan { request, admits, kinds, context, visit, upset: AtomicBool::new(false) };
         let mut total = 0;
         for member in &self.members {
             // Every member is read to its end, so that the next scan has the final types.
@@ -360,7 +387,7 @@ impl Source for Joined {
         for member in &self.members {
             match member.count(context) {
                 Ok(rows) if left > rows => left -= rows,
-                _ => return member.source().locate(left, context),
+                _ => return member.source.locate(left, context),
             }
         }
         message::row(row)

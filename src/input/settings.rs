@@ -1,7 +1,7 @@
 //! [`ReadOptions`] after they have been checked.
 
-use super::ReadOptions;
-use crate::message::{Message, message, option};
+use super::options::{ReadOptions, SPACES};
+use crate::message::{Message, message, option, switch};
 use crate::parse::{DateOrder, Mark};
 use crate::value::{ColumnType, Schema};
 use crate::{Error, Result};
@@ -15,6 +15,17 @@ const CHUNK: usize = 512 << 10;
 
 /// The text from which the layout and the first types are inferred.
 const SAMPLE: usize = 128 << 10;
+
+/// Stands for a quote, an escape or a comment mark that a file does not have. UTF-8 never holds it.
+pub(super) const NO_BYTE: u8 = 0xff;
+
+/// What lies between fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Delimiter {
+    Byte(u8),
+    /// Any run of spaces and tabs.
+    Spaces,
+}
 
 /// What is asked of a column's type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +51,13 @@ pub(super) struct Share {
 #[derive(Clone)]
 pub(super) struct Settings {
     pub header: Option<bool>,
-    pub delimiter: Option<u8>,
+    pub header_rows: Option<usize>,
+    pub skip: Option<usize>,
+    pub delimiter: Option<Delimiter>,
+    pub quote: Option<u8>,
+    pub escape: Option<u8>,
+    pub comment: Option<u8>,
+    pub union: bool,
     pub mark: Option<Mark>,
     pub order: Option<DateOrder>,
     pub encoding: Option<&'static Encoding>,
@@ -58,9 +75,29 @@ impl Settings {
     pub(super) fn new(options: &ReadOptions) -> Result<Self> {
         let types = options.types.iter().map(|(column, name)| Ok((column.clone(), kind(name)?)));
         let expected = options.expected.iter().map(|field| (field.name.clone(), field.kind));
+        let has_header = options.header_rows.map(|rows| rows > 0);
+        if has_header.zip(options.header).is_some_and(|(one, other)| one != other) {
+            let other = switch(if options.header == Some(true) { "header" } else { "no-header" });
+            return Err(Error::usage(message![
+                option("header-rows"),
+                " contradicts ",
+                other,
+                "; give one"
+            ]));
+        }
+        let delimiter = options.delimiter.map(delimiter).transpose()?;
+        let sign = |name, text: &Option<String>| {
+            text.as_deref().map(|text| sign(name, text, delimiter)).transpose()
+        };
         Ok(Self {
-            header: options.header,
-            delimiter: options.delimiter.map(delimiter).transpose()?,
+            header: options.header.or(has_header),
+            header_rows: options.header_rows,
+            skip: options.skip,
+            delimiter,
+            quote: sign("quote", &options.quote)?,
+            escape: sign("escape", &options.escape)?,
+            comment: sign("comment", &options.comment)?,
+            union: options.union == Some(true),
             mark: options.decimal.map(mark).transpose()?,
             order: options.date_order.as_deref().map(order).transpose()?,
             encoding: options.encoding.as_deref().map(encoding).transpose()?,
@@ -74,17 +111,24 @@ impl Settings {
         })
     }
 
-    /// The type that the user has fixed for each column.
-    pub(super) fn fixed_types(&self, schema: &Schema) -> Result<Vec<Option<ColumnType>>> {
+    /// The type that the user has fixed for each of a file's columns.
+    pub(super) fn fixed_types(&self, schema: &Schema) -> Vec<Option<ColumnType>> {
         let mut fixed = vec![None; schema.fields.len()];
-        for (column, kind) in &self.types {
-            fixed[schema.find(column)?] = Some(*kind);
+        for (name, kind) in &self.types {
+            if let Some(column) = schema.lookup(name) {
+                fixed[column] = Some(*kind);
+            }
         }
-        Ok(fixed)
+        fixed
+    }
+
+    /// Refuses a type for a column that none of the files has.
+    pub(super) fn check_typed_columns(&self, table: &Schema) -> Result<()> {
+        self.types.iter().try_for_each(|(name, _)| table.find(name).map(drop))
     }
 
     /// What the user, or else the store that is appended to, asks of each column.
-    pub(super) fn wishes(&self, schema: &Schema) -> Result<Vec<Wish>> {
+    pub(super) fn wishes(&self, schema: &Schema) -> Vec<Wish> {
         let mut wishes = vec![Wish::None; schema.fields.len()];
         for (name, &kind) in &self.expected {
             let wish = match kind {
@@ -97,12 +141,8 @@ impl Settings {
                 wishes[column] = wish;
             }
         }
-        let fixed = self.fixed_types(schema)?;
-        Ok(fixed
-            .into_iter()
-            .zip(wishes)
-            .map(|(kind, wish)| kind.map_or(wish, Wish::Exactly))
-            .collect())
+        let fixed = self.fixed_types(schema).into_iter();
+        fixed.zip(wishes).map(|(kind, wish)| kind.map_or(wish, Wish::Exactly)).collect()
     }
 }
 
@@ -111,12 +151,28 @@ fn refusal(what: impl Into<Message>, value: impl ToString, choices: &str) -> Err
     Error::usage(message![what, " cannot be {value:?}; use {choices}"].with_value(value))
 }
 
-fn delimiter(delimiter: char) -> Result<u8> {
+fn delimiter(delimiter: char) -> Result<Delimiter> {
+    if delimiter == SPACES {
+        return Ok(Delimiter::Spaces);
+    }
     let usable = delimiter.is_ascii() && !matches!(delimiter, '"' | '\n' | '\r');
     let choices = "an ASCII character other than a quote or a line end";
     usable
-        .then_some(delimiter as u8)
+        .then_some(Delimiter::Byte(delimiter as u8))
         .ok_or_else(|| refusal(option("delimiter"), delimiter, choices))
+}
+
+/// The value of the option `name`, which is a quote, an escape or a comment mark.
+fn sign(name: &'static str, text: &str, delimiter: Option<Delimiter>) -> Result<u8> {
+    match *text.as_bytes() {
+        _ if text.is_empty() || text.eq_ignore_ascii_case("none") => Ok(NO_BYTE),
+        [byte] if byte.is_ascii_graphic() && delimiter != Some(Delimiter::Byte(byte)) => Ok(byte),
+        _ => Err(refusal(
+            option(name),
+            text,
+            "one ASCII character other than the delimiter, or none",
+        )),
+    }
 }
 
 fn mark(mark: char) -> Result<Mark> {

@@ -1,71 +1,17 @@
 //! An input as a stream of UTF-8, decompressed and decoded as it is read.
 
-use super::origin::Origin;
+use super::origin::{Origin, OriginReader};
+use super::packing::{Packing, failure};
+use crate::Result;
 use crate::message::{file, message, option};
 use crate::runtime::Context;
-use crate::{Error, Result};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 const BUFFER: usize = 64 << 10;
-
-/// How the bytes of a file are compressed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Packing {
-    Plain,
-    Gzip,
-    Zstd,
-}
-
-/// Reads an origin as a file. Its failures travel inside the `io::Error`: see [`failure`].
-pub(super) struct OriginReader {
-    origin: Origin,
-    position: Arc<AtomicU64>,
-    context: Context,
-}
-
-impl OriginReader {
-    pub(super) fn new(origin: &Origin, context: &Context) -> Result<Self> {
-        let origin = origin.opened(context)?;
-        Ok(Self { origin, position: Arc::default(), context: context.clone() })
-    }
-}
-
-impl Read for OriginReader {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let start = self.position.load(Relaxed);
-        let len = self.origin.len().saturating_sub(start).min(bytes.len() as u64) as usize;
-        self.context.check().map_err(io::Error::other)?;
-        self.origin.read_at(start, &mut bytes[..len], &self.context).map_err(io::Error::other)?;
-        self.position.store(start + len as u64, Relaxed);
-        Ok(len)
-    }
-}
-
-impl Seek for OriginReader {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::End(delta) => self.origin.len().checked_add_signed(delta),
-            SeekFrom::Current(delta) => self.position.load(Relaxed).checked_add_signed(delta),
-        };
-        position
-            .inspect(|&at| self.position.store(at, Relaxed))
-            .ok_or(io::ErrorKind::InvalidInput.into())
-    }
-}
-
-/// The error behind a failed read: the origin's own, or else a decompressor's.
-pub(super) fn failure(name: &str, error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(|error| {
-        let message =
-            message!["cannot decompress ", file(name), ": {error}; it is damaged or cut short"];
-        Error::input(message).caused_by(error)
-    })
-}
 
 /// The bytes of a text file, and how they are stored.
 pub(super) struct Text {
@@ -73,6 +19,13 @@ pub(super) struct Text {
     pub packing: Packing,
     /// Unset while every byte read has been ASCII.
     pub encoding: OnceLock<&'static Encoding>,
+}
+
+impl Text {
+    /// Text that this crate has written.
+    pub(super) fn of_utf8(origin: Origin) -> Self {
+        Self { origin, packing: Packing::Plain, encoding: UTF_8.into() }
+    }
 }
 
 /// One reading of a [`Text`]. What does not decode comes out as bytes that are not UTF-8.
@@ -90,7 +43,7 @@ impl<'a> Stream<'a> {
     pub(super) fn new(text: &'a Text, context: &'a Context) -> Result<Self> {
         let raw = OriginReader::new(&text.origin, context)?;
         let position = raw.position.clone();
-        let bytes = unpacked(raw, text.packing).map_err(|e| failure(text.origin.name(), e))?;
+        let bytes = text.packing.unpack(raw).map_err(|e| failure(text.origin.name(), e))?;
         let is_direct = text.packing == Packing::Plain;
         let mut stream = Self { text, context, bytes, position, is_direct };
         if let Some(&encoding) = text.encoding.get().filter(|&&encoding| encoding != UTF_8) {
@@ -166,15 +119,6 @@ impl<'a> Stream<'a> {
             Box::new(Decoding { bytes, decoder, decoded: Cursor::default() })
         };
     }
-}
-
-/// The decompressed bytes.
-pub(super) fn unpacked(raw: OriginReader, packing: Packing) -> io::Result<Box<dyn Read + Send>> {
-    Ok(match packing {
-        Packing::Plain => Box::new(raw),
-        Packing::Gzip => Box::new(flate2::read::MultiGzDecoder::new(raw)),
-        Packing::Zstd => Box::new(zstd::Decoder::new(raw)?),
-    })
 }
 
 /// The encoding of text that is not all ASCII, and may be cut in the middle of a character.

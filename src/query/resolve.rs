@@ -4,7 +4,7 @@ use super::Query;
 use crate::expression;
 use crate::message::{Message, message, option};
 use crate::scan::{Criterion, Spec};
-use crate::value::{Schema, listed, nearest};
+use crate::value::{Exposure, Schema, listed, nearest};
 use crate::{Error, Result};
 
 /// The most criteria in one query.
@@ -96,14 +96,30 @@ impl Query {
             let message = message!["the ", option("order"), " of {name:?} ", flaw];
             return Err(Error::usage(message.in_column(name)));
         }
+        // Where the user has given no order, a file's ordered categories have their own.
+        for column in used {
+            if let Some(levels) = &schema.fields[column].levels
+                && spec.levels(column).is_none()
+            {
+                spec.orders
+                    .push((column, levels.iter().map(|level| level.trim().to_owned()).collect()));
+            }
+        }
         Ok(spec)
     }
 
     /// The columns of the answer.
     pub(crate) fn selection(&self, schema: &Schema) -> Result<Vec<usize>> {
         let Some(select) = self.output.selected() else {
-            let is_shown = |&column: &usize| !schema.fields[column].is_inline();
-            return Ok((0..schema.fields.len()).filter(is_shown).collect());
+            let criteria =
+                self.common.criteria.iter().flat_map(|(list, _)| schema.split(list, |name| name));
+            let mut columns = schema.shown();
+            for column in criteria.filter_map(|name| schema.position(name)) {
+                if schema.fields[column].exposure != Exposure::Shown && !columns.contains(&column) {
+                    columns.push(column);
+                }
+            }
+            return Ok(columns);
         };
         // Asking for a column that the answer adds, such as `_row`, is no mistake.
         let is_added = |name: &str| super::choosing::added_column(self, name).is_some();
@@ -117,7 +133,7 @@ impl Query {
 }
 
 pub(super) fn no_criteria(schema: &Schema) -> Error {
-    let columns = listed(schema.fields.iter().map(|field| field.name()));
+    let columns = listed(schema.shown().into_iter().map(|column| schema.fields[column].name()));
     Error::usage(message![
         "name at least one criterion with ",
         option("min"),

@@ -2,7 +2,7 @@
 
 use super::Table;
 use super::table::{open_files, owned};
-use crate::input::Source;
+use crate::input::{Census, ColumnCensus, Source};
 use crate::message::Notice;
 use crate::options::strings;
 use crate::runtime::Context;
@@ -104,6 +104,24 @@ pub struct ColumnInfo {
     pub least: Value<'static>,
     /// Its greatest value.
     pub greatest: Value<'static>,
+}
+
+impl ColumnInfo {
+    pub(crate) fn of_file(ColumnCensus { field, missing, extent }: ColumnCensus) -> Self {
+        let value = |key: Option<u64>| key.map_or(Value::Missing, |key| field.kind.value(key));
+        let least = value(extent.map(|extent| extent.low));
+        let greatest = value(extent.map(|extent| extent.high));
+        Self { field, presorted_min: false, presorted_max: false, missing, least, greatest }
+    }
+}
+
+impl Table {
+    /// Reads a table of files whole. Gives what it holds, and the notices of that reading.
+    pub(crate) fn census(&self) -> Result<(Census, Vec<String>)> {
+        let context = self.context();
+        let census = Census::take(stream(self)?, &context)?;
+        Ok((census, context.notices()))
+    }
 }
 
 impl Store {

@@ -3,7 +3,8 @@
 use crate::input::{self, Source};
 use crate::runtime::Context;
 use crate::scan::Data;
-use crate::store::Snapshot;
+use crate::store::{self, Snapshot};
+use crate::value::Exposure;
 use crate::{ArrayColumn, Error, Field, ReadOptions, Resources, Result, SliceColumn};
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -36,7 +37,7 @@ impl Table {
         Self::open_with([path], &ReadOptions::new(), &Resources::new())
     }
 
-    /// One store, or any number of files as one table. `-` is standard input.
+    /// One store, or any number of files, directories of files and patterns as one table. `-` is standard input.
     pub fn open_with(
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &ReadOptions,
@@ -44,7 +45,9 @@ impl Table {
     ) -> Result<Self> {
         let (paths, opening) = (owned(paths), Context::new(resources));
         let data = match &paths[..] {
-            [store] if store.is_dir() => Data::Store(Snapshot::open(store, &opening.files)?.into()),
+            [store] if store::is_store(store) => {
+                Data::Store(Snapshot::open(store, &opening.files)?.into())
+            }
             files => Data::Stream(open_files(files, options, &opening)?.into()),
         };
         if matches!(data, Data::Store(_)) && *options != ReadOptions::new() {
@@ -142,7 +145,9 @@ impl Table {
 
     /// The columns. A text file's types come from a sample, and widen if a query finds they must.
     pub fn fields(&self) -> Vec<Field> {
-        self.data.schema().fields
+        let mut fields = self.data.schema().fields;
+        fields.retain(|field| field.exposure == Exposure::Shown);
+        fields
     }
 
     pub(crate) fn schema(&self) -> crate::value::Schema {
@@ -170,11 +175,5 @@ pub(super) fn open_files(
     options: &ReadOptions,
     context: &Context,
 ) -> Result<Box<dyn Source>> {
-    match paths.iter().find(|path| path.is_dir()) {
-        Some(path) => Err(Error::usage(format!(
-            "{} is a directory, where a file is needed; a store can only be queried on its own",
-            path.display()
-        ))),
-        None => input::open(paths, options, context),
-    }
+    input::open(paths, &store::is_store, options, context)
 }

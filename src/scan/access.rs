@@ -8,7 +8,7 @@ use crate::kernel::{Classes, Collector, Points, Rule};
 use crate::message::{Message, NoticeKind, by_front_end, file, message, option};
 use crate::runtime::{Context, lock};
 use crate::store::{Positions, Reader};
-use crate::value::{Batch, Column, Extent, Schema};
+use crate::value::{Batch, Column, Extent, Schema, listed};
 use crate::{Error, Result, units};
 use std::sync::{Arc, Mutex};
 
@@ -125,6 +125,9 @@ impl<'a> Access<'a> {
     ) -> Result<(S, Scanned)> {
         if let Way::Stream(source) = self.way {
             source.settle(&spec.columns(), self.context)?;
+            for &column in spec.partition.columns().iter().filter(|_| !spec.quiet) {
+                source.check_labels(column, self.context)?;
+            }
         }
         loop {
             let plan = Plan::new(spec, self.schema())?;
@@ -177,18 +180,44 @@ impl<'a> Access<'a> {
 
     /// Tells the user of rows that were skipped, or that the conditions let no row through.
     pub(crate) fn note_left_out(&self, spec: &Spec, scanned: Scanned, kept: u64) {
-        self.note_skipped(scanned);
+        let cause = (kept == 0 && scanned.skipped > 0).then(|| self.empty_criteria(spec));
+        self.note_skipped_for(scanned, cause.flatten());
         if kept == 0 && scanned.total > 0 && scanned.skipped == 0 && !spec.conditions.is_empty() {
             self.context.notice_of(NoticeKind::NoRowPasses, "no row passes the conditions");
         }
     }
 
+    /// Names the criteria that have no value in any row, if there are such.
+    fn empty_criteria(&self, spec: &Spec) -> Option<Message> {
+        let schema = self.schema();
+        let mut columns = spec.criterion_columns();
+        columns.retain(|&column| schema.fields[column].kind.is_orderable());
+        columns.sort_unstable();
+        columns.dedup();
+        let extents = self.extents(&columns).ok()?;
+        let empty = columns.iter().zip(extents).filter(|(_, extent)| extent.is_none());
+        let names: Vec<&str> = empty.map(|(&column, _)| schema.fields[column].name()).collect();
+        let first = *names.first()?;
+        let quoted = listed(names.iter().copied());
+        let message = match names.len() {
+            1 => message![", as column {quoted} is empty"],
+            _ => message![", as columns {quoted} are empty"],
+        };
+        Some(message.in_column(first))
+    }
+
     pub(crate) fn note_skipped(&self, scanned: Scanned) {
+        self.note_skipped_for(scanned, None);
+    }
+
+    fn note_skipped_for(&self, scanned: Scanned, cause: Option<Message>) {
         if scanned.skipped > 0 {
             let bound = if scanned.skipped_more { "at least " } else { "" };
             let rows = units::counted(scanned.skipped, "row");
             let message = message![
-                "{bound}{rows} skipped for a missing criterion; ",
+                "{bound}{rows} skipped for a missing criterion",
+                cause.unwrap_or_default(),
+                "; ",
                 option("missing").set_to("worst"),
                 " keeps such rows"
             ];

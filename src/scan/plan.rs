@@ -303,6 +303,31 @@ impl<'a> Plan<'a> {
         })
     }
 
+    pub(super) fn has_flaw(&self) -> bool {
+        lock(&self.flaw).is_some()
+    }
+
+    /// Whether a row could pass the conditions, given the values of some slots as columns of one row.
+    pub(super) fn may_pass_with(&self, constants: &[Option<Column>]) -> bool {
+        let slot = |column: usize| self.columns.partition_point(|&other| other < column);
+        let binder =
+            |column: usize| (slot(column), &self.schema.fields[column], self.spec.levels(column));
+        let unknown = Column::new(crate::ColumnType::Empty);
+        let row: Vec<_> =
+            constants.iter().map(|value| value.as_ref().unwrap_or(&unknown).clone()).collect();
+        // A missing value is read on, so that the rows which it alone leaves out are counted.
+        let is_known = |column: usize| {
+            constants[slot(column)].as_ref().is_some_and(|value| !value.is_missing(0))
+        };
+        let fails = |condition: &Condition| {
+            let mut columns = Vec::new();
+            condition.columns(&mut columns);
+            columns.into_iter().all(is_known)
+                && Predicate::bind(condition, &binder).is_ok_and(|test| !test.matches(&row, 0))
+        };
+        self.spec.conditions.iter().all(|condition| may_hold(condition, &fails))
+    }
+
     pub(super) fn take_flaw(&self) -> Option<(u64, Message)> {
         lock(&self.flaw).take()
     }
@@ -432,5 +457,14 @@ impl<'a> Plan<'a> {
             option("where")
         ];
         Flaw { row, message: message.in_column(name).with_value(value) }
+    }
+}
+
+/// Whether a condition could hold, given which of its comparisons are sure to fail.
+fn may_hold(condition: &Condition, fails: &dyn Fn(&Condition) -> bool) -> bool {
+    match condition {
+        Condition::All(parts) => parts.iter().all(|part| may_hold(part, fails)),
+        Condition::Any(parts) => parts.iter().any(|part| may_hold(part, fails)),
+        comparison => !fails(comparison),
     }
 }

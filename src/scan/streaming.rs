@@ -7,7 +7,7 @@ use super::{LeftOut, Missing, Partition, Scanned, Sink};
 use crate::Result;
 use crate::input::{Pass, Request, Source};
 use crate::runtime::{Context, into_inner, lock};
-use crate::value::{Batch, Extent};
+use crate::value::{Batch, Column, Extent};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -62,7 +62,16 @@ pub(super) fn scan(
         Ok(fed.held)
     };
     let request = Request { columns: &plan.columns, may_matter: Some(&may_matter) };
-    let Pass::Complete { rows } = source.scan(&request, context, &visit)? else { return Ok(None) };
+    let admits = |constants: &[Option<Column>]| {
+        let may_pass = measured.is_some() || plan.may_pass_with(constants);
+        lock(&counter.omissions).may_miss_gaps |= !may_pass;
+        may_pass
+    };
+    let pass = source.scan_admitted(&request, &admits, context, &visit);
+    if pass.is_err() && plan.has_flaw() {
+        find_first_flaw(source, plan, context);
+    }
+    let Pass::Complete { rows } = pass? else { return Ok(None) };
     let mut omissions = into_inner(counter.omissions);
     omissions.is_partial = passed_over.load(Relaxed);
     if !plan.spec.quiet {
@@ -74,4 +83,15 @@ pub(super) fn scan(
         skipped: skipped.into_inner(),
         skipped_more: passed_over.into_inner(),
     }))
+}
+
+/// A scan that prunes reads a table's last part early, so the flaw that ended it may not be the
+/// first. This one starts the parts in order, and each runs to its end or to its own first flaw.
+fn find_first_flaw(source: &dyn Source, plan: &Plan<'_>, context: &Context) {
+    let request = Request { columns: &plan.columns, may_matter: None };
+    // The plan keeps the earliest flaw, which is the error that matters.
+    _ = source.scan(&request, context, &|batch| {
+        plan.prepare_or_note(&batch.columns, &|row| Ok(batch.first_row + u64::from(row)))?;
+        Ok(Vec::new())
+    });
 }

@@ -8,7 +8,7 @@ use crate::files::FORMAT_VERSION;
 use crate::input::Source;
 use crate::message::{Message, file, message, option};
 use crate::runtime::Context;
-use crate::value::{ColumnType, Extent, Field, Schema, listed};
+use crate::value::{ColumnType, Exposure, Extent, Field, Schema, listed};
 use crate::{Error, Result, units};
 use std::path::Path;
 
@@ -26,8 +26,7 @@ pub(crate) fn append<S: std::ops::Deref<Target = dyn Source>>(
     let (transaction, Snapshot { mut manifest, .. }) = begin(path, context)?;
     let source = open(manifest.schema())?;
     let order = match_columns(&manifest.schema(), &source.schema(), path)?;
-    let mut staged = Staged::new(&*source, path, context, |_| Ok(()))?;
-    staged.reorder(&order);
+    let staged = Staged::new(&*source, &order, path, context, |_| Ok(()))?;
     if staged.rows == 0 {
         return Ok(0);
     }
@@ -113,7 +112,7 @@ fn match_columns(store: &Schema, new: &Schema, path: &Path) -> Result<Vec<usize>
         .fields
         .iter()
         .zip(&uses)
-        .filter(|(_, uses)| **uses == 0)
+        .filter(|(field, uses)| **uses == 0 && field.exposure == Exposure::Shown)
         .map(|(field, _)| field.name())
         .collect();
     let flaws = [("lack", absent), ("have the unknown", extra)]

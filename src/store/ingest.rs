@@ -7,7 +7,7 @@ use crate::files::{FORMAT_VERSION, Files, on_one_device};
 use crate::input::Source;
 use crate::message::{Message, by_front_end, file, message, switch};
 use crate::runtime::Context;
-use crate::value::Schema;
+use crate::value::{Exposure, Schema};
 use crate::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
 
@@ -26,20 +26,25 @@ pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
         let min = schema.find_all(min)?;
         let max = schema.find_all(max)?;
         let chosen = [&min[..], &max].concat();
-        let staged = Staged::new(&*source, &transaction.directory, context, |schema: &Schema| {
-            chosen
-                .iter()
-                .try_for_each(|&column| schema.fields[column].require_orderable("be presorted"))
-        })?;
-        let entry = |(column, field): (usize, &crate::Field)| {
+        let is_kept = |column: &usize| {
+            schema.fields[*column].exposure != Exposure::OnRequest || chosen.contains(column)
+        };
+        let kept: Vec<usize> = (0..schema.fields.len()).filter(is_kept).collect();
+        let staged =
+            Staged::new(&*source, &kept, &transaction.directory, context, |schema: &Schema| {
+                chosen
+                    .iter()
+                    .try_for_each(|&column| schema.fields[column].require_orderable("be presorted"))
+            })?;
+        let entry = |(column, field): (&usize, &crate::Field)| {
             let wanted = |named: &[usize]| {
-                if chosen.is_empty() { field.kind.is_orderable() } else { named.contains(&column) }
+                if chosen.is_empty() { field.kind.is_orderable() } else { named.contains(column) }
             };
             let name = field.name.clone();
             let why_text = field.why_text.as_ref().map(Message::to_string);
             ColumnEntry { name, kind: field.kind, why_text, min: wanted(&min), max: wanted(&max) }
         };
-        let columns: Vec<_> = staged.schema.fields.iter().enumerate().map(entry).collect();
+        let columns: Vec<_> = kept.iter().zip(&staged.schema.fields).map(entry).collect();
         let base = write_base(&staged, &columns, None, transaction, context)?;
         transaction.commit(&Manifest {
             version: FORMAT_VERSION,

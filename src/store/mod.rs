@@ -21,7 +21,7 @@ pub(crate) use codebook::{Codebook, Known};
 pub(crate) use ingest::{ingest, parent};
 pub(crate) use manifest::{CODES, MAX_ROWS, Manifest};
 pub(crate) use read::{EndReader, Positions, Reader, SegmentReader};
-pub(crate) use snapshot::Snapshot;
+pub(crate) use snapshot::{Snapshot, is_store};
 pub(crate) use verify::verify;
 
 /// A number of rows from which some way of storing or scanning them pays. Unit tests and fuzzers

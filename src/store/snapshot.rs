@@ -53,6 +53,15 @@ impl Snapshot {
     }
 }
 
+/// Whether a path is a store's directory, even a damaged one, and not a directory of data files.
+pub(crate) fn is_store(path: &Path) -> bool {
+    let is_own = |entry: std::fs::DirEntry| {
+        entry.file_name().to_str().is_some_and(|name| generation_of(name).is_some())
+    };
+    path.join(MANIFEST).is_file()
+        || std::fs::read_dir(path).is_ok_and(|entries| entries.flatten().any(is_own))
+}
+
 pub(super) fn read_manifest(store: &Path, files: &Files) -> Result<Vec<u8>> {
     let path = store.join(MANIFEST);
     if path.is_file() {

@@ -12,5 +12,5 @@ pub use cell::Value;
 pub(crate) use column::{Batch, Column, Extent};
 pub use kind::ColumnType;
 pub use schema::Field;
-pub(crate) use schema::{Computed, MAX_COLUMNS, Schema, listed, nearest};
+pub(crate) use schema::{Computed, Exposure, MAX_COLUMNS, Schema, listed, nearest};
 pub use unit::Unit;

@@ -4,6 +4,7 @@ use super::ColumnType;
 use crate::message::{Message, message};
 use crate::{Error, Result};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// The most columns a table may have. It is the width of a spreadsheet.
 pub(crate) const MAX_COLUMNS: usize = 16_384;
@@ -16,6 +17,9 @@ pub struct Field {
     /// For a text column, what keeps it from being orderable: the place, the value and, where an
     /// option would settle it, that option.
     pub(crate) why_text: Option<Message>,
+    /// A text column's values from lowest to highest, if its file ranks them.
+    pub(crate) levels: Option<Arc<[String]>>,
+    pub(crate) exposure: Exposure,
     /// Set if a query computes it from other columns.
     pub(crate) computed: Option<Computed>,
 }
@@ -29,9 +33,26 @@ pub(crate) struct Computed {
     pub inputs: Vec<usize>,
 }
 
+/// When a column of a file is part of an answer, or of a store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exposure {
+    Shown,
+    /// A field of a struct that is shown whole. It is stored, and shown if it is a criterion.
+    Nested,
+    /// Where a row comes from, such as `_file`. It is shown only if it is selected.
+    OnRequest,
+}
+
 impl Field {
     pub(crate) fn new(name: impl Into<String>, kind: ColumnType) -> Self {
-        Self { name: name.into(), kind, why_text: None, computed: None }
+        Self {
+            name: name.into(),
+            kind,
+            why_text: None,
+            levels: None,
+            exposure: Exposure::Shown,
+            computed: None,
+        }
     }
 
     pub(crate) fn is_inline(&self) -> bool {
@@ -79,14 +100,36 @@ impl Schema {
         })
     }
 
-    /// As [`Self::position`], with an error that suggests what was meant.
+    /// The columns that an answer has if none are selected.
+    pub(crate) fn shown(&self) -> Vec<usize> {
+        let is_shown = |field: &Field| field.exposure == Exposure::Shown && !field.is_inline();
+        (0..self.fields.len()).filter(|&column| is_shown(&self.fields[column])).collect()
+    }
+
+    /// The column that a user means: the one of that name, or else `c3` for the third, or else the
+    /// first column with or without the `#` that makes a header a comment.
+    pub(crate) fn lookup(&self, name: &str) -> Option<usize> {
+        let by_number = || {
+            let digits = name.trim().strip_prefix(['c', 'C'])?;
+            let number =
+                digits.parse::<usize>().ok().filter(|_| !digits.starts_with(['+', '0']))?;
+            let column = *self.shown().get(number - 1)?;
+            self.fields[column].computed.is_none().then_some(column)
+        };
+        let bare = |name: &str| folded(name.trim_start().trim_start_matches('#'));
+        let is_first = self.fields.first().is_some_and(|first| bare(&first.name) == bare(name));
+        self.position(name).or_else(by_number).or((is_first && !bare(name).is_empty()).then_some(0))
+    }
+
+    /// As [`Self::lookup`], with an error that suggests what was meant.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
-        self.position(name).ok_or_else(|| Error::usage(self.no_such_column(name)))
+        self.lookup(name).ok_or_else(|| Error::usage(self.no_such_column(name)))
     }
 
     pub(crate) fn no_such_column(&self, name: &str) -> Message {
-        let names =
-            Vec::from_iter(self.fields.iter().filter(|field| !field.is_inline()).map(Field::name));
+        let is_offered =
+            |field: &&Field| !field.is_inline() && field.exposure != Exposure::OnRequest;
+        let names = Vec::from_iter(self.fields.iter().filter(is_offered).map(Field::name));
         let hint = match nearest(name, names.iter().copied()) {
             Some(nearest) => format!("did you mean {nearest:?}?"),
             None => format!("the columns are {}", listed(names.into_iter())),

@@ -16,6 +16,8 @@ mod mistakes;
 mod model;
 mod output;
 mod pictures;
+#[cfg(feature = "parquet")]
+mod saved;
 mod skyline;
 mod team_rules;
 mod teams;

@@ -208,7 +208,7 @@ fn checked(
 }
 
 /// The array in its own type, with decimals rounded if need be.
-pub(super) fn natural(array: &dyn Array) -> Result<Column, Unfit> {
+fn natural(array: &dyn Array) -> Result<Column, Unfit> {
     match (kind_of(array.data_type()), convert(array, kind_of(array.data_type()), Vec::new())) {
         (Decimal(_), Err(Unfit::Range)) => convert(array, Float, Vec::new()),
         (_, converted) => converted,
@@ -224,7 +224,7 @@ fn text(array: &dyn Array) -> Result<Column, Unfit> {
         DataType::LargeBinary => binary(array.as_binary::<i64>()),
         DataType::BinaryView => binary(array.as_binary_view()),
         DataType::FixedSizeBinary(_) => binary(array.as_fixed_size_binary()),
-        _ if json::is_nested(array) => strings(json::render(array)?),
+        _ if json::is_nested(array) => strings(json::render(array, natural)?),
         other if kind_of(other) != Text => natural(array)?.widen(Text).or(Err(Unfit::Range))?,
         _ => {
             let formatter = ArrayFormatter::try_new(array, &FormatOptions::new())?;

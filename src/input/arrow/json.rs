@@ -1,10 +1,12 @@
 //! Lists, structs and maps as JSON text.
 
-use super::convert::{Unfit, natural};
-use crate::value::Value;
+use crate::value::{Column, Value};
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef};
 use arrow_schema::DataType::*;
+
+/// Turns an array that is not nested into a column.
+pub(super) type Plain<E> = fn(&dyn Array) -> Result<Column, E>;
 
 pub(super) fn is_nested(array: &dyn Array) -> bool {
     matches!(
@@ -20,8 +22,8 @@ pub(super) fn is_nested(array: &dyn Array) -> bool {
 }
 
 /// Each row as JSON, or `None` where it is null.
-pub(super) fn render(array: &dyn Array) -> Result<Vec<Option<String>>, Unfit> {
-    let list = |items: ArrayRef| Ok(format!("[{}]", elements(&items)?.join(",")));
+pub(super) fn render<E>(array: &dyn Array, plain: Plain<E>) -> Result<Vec<Option<String>>, E> {
+    let list = |items: ArrayRef| Ok(format!("[{}]", elements(&items, plain)?.join(",")));
     match array.data_type() {
         List(_) => each(array, |row| list(array.as_list::<i32>().value(row))),
         LargeList(_) => each(array, |row| list(array.as_list::<i64>().value(row))),
@@ -29,7 +31,7 @@ pub(super) fn render(array: &dyn Array) -> Result<Vec<Option<String>>, Unfit> {
         LargeListView(_) => each(array, |row| list(array.as_list_view::<i64>().value(row))),
         FixedSizeList(..) => each(array, |row| list(array.as_fixed_size_list().value(row))),
         Struct(fields) => {
-            let members = array.as_struct().columns().iter().map(|member| elements(member));
+            let members = array.as_struct().columns().iter().map(|member| elements(member, plain));
             let members = members.collect::<Result<Vec<_>, _>>()?;
             let names: Vec<_> = fields.iter().map(|field| quoted(field.name())).collect();
             each(array, |row| Ok(object(&names, members.iter().map(|member| &member[row]))))
@@ -37,25 +39,29 @@ pub(super) fn render(array: &dyn Array) -> Result<Vec<Option<String>>, Unfit> {
         Map(..) => each(array, |row| {
             let entries = array.as_map().value(row);
             let as_name = |key: String| if key.starts_with('"') { key } else { quoted(&key) };
-            let names: Vec<_> = elements(entries.column(0))?.into_iter().map(as_name).collect();
-            Ok(object(&names, elements(entries.column(1))?.iter()))
+            let names: Vec<_> =
+                elements(entries.column(0), plain)?.into_iter().map(as_name).collect();
+            Ok(object(&names, elements(entries.column(1), plain)?.iter()))
         }),
         _ => {
-            let column = natural(array)?;
+            let column = plain(array)?;
             Ok((0..column.len()).map(|row| scalar(column.value(row))).collect())
         }
     }
 }
 
-fn each(
+fn each<E>(
     array: &dyn Array,
-    render: impl Fn(usize) -> Result<String, Unfit>,
-) -> Result<Vec<Option<String>>, Unfit> {
+    render: impl Fn(usize) -> Result<String, E>,
+) -> Result<Vec<Option<String>>, E> {
     (0..array.len()).map(|row| array.is_valid(row).then(|| render(row)).transpose()).collect()
 }
 
-fn elements(array: &dyn Array) -> Result<Vec<String>, Unfit> {
-    Ok(render(array)?.into_iter().map(|json| json.unwrap_or_else(|| "null".into())).collect())
+fn elements<E>(array: &dyn Array, plain: Plain<E>) -> Result<Vec<String>, E> {
+    Ok(render(array, plain)?
+        .into_iter()
+        .map(|json| json.unwrap_or_else(|| "null".into()))
+        .collect())
 }
 
 fn object<'a>(names: &[String], values: impl Iterator<Item = &'a String>) -> String {

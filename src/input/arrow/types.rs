@@ -42,6 +42,11 @@ impl Types {
         lock(&self.schema).clone()
     }
 
+    /// Adds to what is known of a column, while the table is being opened.
+    pub(in crate::input) fn edit(&self, column: usize, edit: impl FnOnce(&mut Field)) {
+        edit(&mut lock(&self.schema).fields[column]);
+    }
+
     pub(super) fn kind(&self, column: usize) -> ColumnType {
         lock(&self.schema).fields[column].kind
     }
@@ -73,7 +78,7 @@ impl Types {
         let wider = match (unfit, kind) {
             (Unfit::Range, ColumnType::Decimal(_)) => {
                 context.notice(format!(
-                    "{place}: some decimals have more than 18 digits, so all are rounded to floats"
+                    "{place}: some numbers have more than 18 digits, so all are rounded to floats"
                 ));
                 ColumnType::Float
             }

@@ -1,5 +1,6 @@
 //! The bridge to the parquet crate: counted reads go in, and errors in place of panics come out.
 
+use crate::input::guard::{INCONSISTENT, guarded};
 use crate::input::origin::Origin;
 use crate::message::{file, message};
 use crate::runtime::{Context, lock};
@@ -7,18 +8,12 @@ use crate::{Error, Result};
 use bytes::Bytes;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, Length};
-use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{self, BufReader, Read};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Mutex};
 
 /// Enough for most page headers, and little to waste on a page that is then skipped.
 const HEADER: usize = 256;
-
-thread_local! {
-    static DECODING: Cell<bool> = const { Cell::new(false) };
-}
 
 /// An open Parquet file.
 #[derive(Clone)]
@@ -40,20 +35,24 @@ impl Reader {
 
     /// Runs a call into the parquet crate, which may panic on a corrupt file.
     pub(super) fn guard<T, E: Display>(&self, decode: impl FnOnce() -> Result<T, E>) -> Result<T> {
-        silence_decoding_panics();
-        DECODING.set(true);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
-        DECODING.set(false);
-        let problem = match outcome {
-            Ok(Ok(value)) => return Ok(value),
-            Ok(Err(error)) => error.to_string(),
-            Err(_) => "its contents are inconsistent".into(),
+        let problem = match guarded(decode) {
+            Some(Ok(value)) => return Ok(value),
+            Some(Err(error)) => error.to_string(),
+            None => INCONSISTENT.into(),
         };
         let cause = problem.rsplit("error: ").next().unwrap_or_default();
+        let cause = if cause.contains("CRC") { "a page fails its checksum" } else { cause };
         Err(lock(&self.0.failure).take().unwrap_or_else(|| self.corrupt(cause)))
     }
 
     pub(super) fn corrupt(&self, cause: &str) -> Error {
+        let is_valid = ["NYI", "not supported", "Unsupported", "ncrypted", "LZO", "not yet"];
+        if is_valid.iter().any(|words| cause.contains(words)) {
+            return Error::input(message![
+                file(self.0.origin.name()),
+                " uses a part of Parquet that is not read ({cause}); export it without that"
+            ]);
+        }
         Error::input(message![
             file(self.0.origin.name()),
             " cannot be read as Parquet ({cause}); if it is cut short or damaged, copy or \
@@ -76,19 +75,6 @@ impl Reader {
 fn keep_freed_pages() {
     const BLOCK: usize = 16 << 20;
     drop(std::hint::black_box(Vec::<u8>::with_capacity(BLOCK)));
-}
-
-/// Wraps the process's panic hook, once, so that it passes over the panics that become errors.
-fn silence_decoding_panics() {
-    static WRAP: Once = Once::new();
-    WRAP.call_once(|| {
-        let previous = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !DECODING.get() {
-                previous(info);
-            }
-        }));
-    });
 }
 
 impl Length for Reader {

@@ -1,17 +1,20 @@
 //! What a file's footer says: its columns, its row groups and the bounds of their values.
 
 use super::bytes::Reader;
-use crate::input::arrow::{Types, kind_of};
+use crate::input::arrow::{
+    Place, Special, Types, WideColumn, declare_wide_integers_as_bytes, kind_of,
+};
 use crate::value::{ColumnType, Extent};
 use arrow_array::ArrayRef;
 use arrow_schema::{DataType, SchemaRef};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use parquet::arrow::arrow_reader::statistics::StatisticsConverter;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
-use parquet::arrow::parquet_to_arrow_schema;
-use parquet::basic::{ColumnOrder, SortOrder, Type as Physical};
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, parquet_to_arrow_schema};
+use parquet::basic::{ColumnOrder, ConvertedType, LogicalType, SortOrder, Type as Physical};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::{
-    ColumnChunkMetaData, FileMetaData, ParquetMetaData, ParquetMetaDataReader,
+    ColumnChunkMetaData, FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataReader,
 };
 use parquet::file::statistics::Statistics;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
@@ -19,7 +22,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(super) struct Footer {
-    /// The layout that is decoded. INT96 columns are plain bytes in it: see [`raw_int96`].
+    /// The layout that is decoded. Some columns are plain bytes in it: see [`raw_bytes`].
     pub decoded: ArrowReaderMetadata,
     /// The columns as the file declares them.
     pub declared: SchemaRef,
@@ -27,6 +30,9 @@ pub(super) struct Footer {
     pub starts: Vec<u64>,
     /// Where each column's chunks are in a row group. A nested column may have several.
     leaves: Vec<Range<usize>>,
+    wide_columns: Vec<WideColumn>,
+    /// The file's own metadata, without its row groups.
+    pub file: FileMetaData,
 }
 
 impl Footer {
@@ -39,8 +45,15 @@ impl Footer {
             rows = end.ok_or_else(|| ParquetError::General("a row count is impossible".into()))?;
             starts.push(rows as u64);
         }
-        let declared = parquet_to_arrow_schema(file.schema_descr(), file.key_value_metadata())?;
-        let columns = file.schema().get_fields().iter().map(raw_int96).collect::<Result<_>>()?;
+        let mut notes = file.key_value_metadata().cloned();
+        let wide_columns = notes.iter_mut().flatten().flat_map(wide_columns).collect();
+        // The Arrow types that a writer has noted only refine Parquet's, so the file reads without.
+        let declared =
+            parquet_to_arrow_schema(file.schema_descr(), notes.as_ref()).or_else(|_| {
+                notes = None;
+                parquet_to_arrow_schema(file.schema_descr(), None)
+            })?;
+        let columns = file.schema().get_fields().iter().map(raw_bytes).collect::<Result<_>>()?;
         let root = Type::group_type_builder(file.schema().name()).with_fields(columns).build()?;
         let schema = Arc::new(SchemaDescriptor::new(Arc::new(root)));
         let roots: Vec<_> =
@@ -50,11 +63,40 @@ impl Footer {
         if declared.fields().len() != file.schema().get_fields().len() {
             return Err(ParquetError::General("a column is a group with no members".into()));
         }
-        let (notes, orders) = (file.key_value_metadata().cloned(), file.column_orders().cloned());
-        let file = FileMetaData::new(file.version(), rows, None, notes, schema, orders);
-        let metadata = ParquetMetaData::new(file, metadata.into_builder().take_row_groups());
+        let orders = file.column_orders().cloned();
+        let decoded = FileMetaData::new(file.version(), rows, None, notes, schema, orders);
+        let metadata = ParquetMetaData::new(decoded, metadata.into_builder().take_row_groups());
         let decoded = ArrowReaderMetadata::try_new(metadata.into(), ArrowReaderOptions::new())?;
-        Ok(Self { decoded, leaves: leaves.collect(), declared: declared.into(), starts })
+        Ok(Self {
+            decoded,
+            leaves: leaves.collect(),
+            declared: declared.into(),
+            starts,
+            wide_columns,
+            file,
+        })
+    }
+
+    /// Where the chunks of a column, or of a field within one, are in a row group.
+    pub(super) fn leaves(&self, place: &Place) -> Range<usize> {
+        let all = self.leaves[place.root].clone();
+        let schema = self.file.schema_descr();
+        let is_within =
+            |&leaf: &usize| schema.columns()[leaf].path().parts()[1..].starts_with(&place.path);
+        let Some(first) = all.clone().find(is_within) else { return all };
+        first..first + (first..all.end).take_while(is_within).count()
+    }
+
+    /// What Parquet's own type, or Polars' note, says of a column that Arrow's type does not.
+    pub(super) fn special(&self, place: &Place) -> Option<Special> {
+        if place.field.data_type().is_nested() {
+            return None;
+        }
+        if let Some(wide) = self.wide_columns.iter().find(|wide| wide.root == place.root) {
+            return Some(wide.special);
+        }
+        let leaf = self.file.schema_descr().columns().get(self.leaves(place).start)?;
+        matches!(leaf.logical_type_ref(), Some(LogicalType::Uuid)).then_some(Special::Uuid)
     }
 
     pub(super) fn rows(&self) -> u64 {
@@ -70,9 +112,9 @@ impl Footer {
     }
 
     /// The type that a column starts with. A dictionary is only an encoding here.
-    pub(super) fn kind(&self, column: usize, declared: &DataType) -> ColumnType {
-        match (declared, self.decoded.schema().field(column).data_type()) {
-            (DataType::Dictionary(_, values), _) => self.kind(column, values),
+    pub(super) fn kind(&self, place: &Place, declared: &DataType) -> ColumnType {
+        match (declared, self.decoded.schema().field(place.root).data_type()) {
+            (DataType::Dictionary(_, values), _) => self.kind(place, values),
             (DataType::Timestamp(_, zone), DataType::FixedSizeBinary(_)) => {
                 ColumnType::Timestamp { nanos: false, utc: zone.is_some() }
             }
@@ -80,21 +122,34 @@ impl Footer {
         }
     }
 
-    pub(super) fn chunks(&self, group: usize, column: usize) -> &[ColumnChunkMetaData] {
+    pub(super) fn chunks(&self, group: usize, leaves: Range<usize>) -> &[ColumnChunkMetaData] {
         let chunks = self.decoded.metadata().row_group(group).columns();
-        chunks.get(self.leaves[column].clone()).unwrap_or_default()
+        chunks.get(leaves).unwrap_or_default()
     }
 
     /// Bounds on the keys of a column within a row group, if its statistics can be trusted.
     ///
     /// A NaN is a missing value, which no extent covers; as a bound it voids the statistics. Both
     /// zeros share a key, so the sign of a zero bound does not matter.
-    pub(super) fn extent(&self, group: usize, column: usize, types: &Types) -> Option<Extent> {
-        let (metadata, leaf) = (self.decoded.metadata(), self.leaves[column].start);
-        let field = self.decoded.schema().field(column);
-        let [chunk] = self.chunks(group, column) else { return None };
+    pub(super) fn extent(
+        &self,
+        group: usize,
+        column: usize,
+        place: &Place,
+        types: &Types,
+    ) -> Option<Extent> {
+        let metadata = self.decoded.metadata();
+        let leaves = self.leaves(place);
+        let leaf = leaves.start;
+        let field = if place.path.is_empty() {
+            self.decoded.schema().field(place.root)
+        } else {
+            &place.field
+        };
+        let [chunk] = self.chunks(group, leaves) else { return None };
         let order = metadata.file_metadata().column_order(leaf);
-        if !self.kind(column, field.data_type()).is_orderable()
+        if place.special.is_some()
+            || !self.kind(place, field.data_type()).is_orderable()
             || !is_sound(chunk.statistics()?, chunk.column_descr().sort_order(), order)
         {
             return None;
@@ -125,14 +180,33 @@ fn is_sound(statistics: &Statistics, natural: SortOrder, order: ColumnOrder) -> 
     }
 }
 
-/// Declares an INT96 column as the twelve bytes that it is stored as. The parquet crate would fix
-/// a unit in advance, and then either drop nanoseconds or wrap around after the year 2262.
-fn raw_int96(column: &TypePtr) -> Result<TypePtr> {
+/// The columns of 128-bit integers, if this is the note that holds the Arrow schema. It is rewritten
+/// so that Arrow can read it.
+fn wide_columns(note: &mut KeyValue) -> Vec<WideColumn> {
+    let encoded = note.value.as_ref().filter(|_| note.key == ARROW_SCHEMA_META_KEY);
+    let Some(Ok(mut bytes)) = encoded.map(|encoded| BASE64_STANDARD.decode(encoded)) else {
+        return Vec::new();
+    };
+    // The message may follow a marker and its own length.
+    let start = if bytes.len() > 8 && bytes.starts_with(&[0xff; 4]) { 8 } else { 0 };
+    let columns = declare_wide_integers_as_bytes(&mut bytes[start..], |message| {
+        arrow_ipc::root_as_message(message).ok()?.header_as_schema()
+    });
+    if !columns.is_empty() {
+        note.value = Some(BASE64_STANDARD.encode(bytes));
+    }
+    columns
+}
+
+/// Declares an INT96 or an interval as the twelve bytes that it is stored as. The parquet crate
+/// would drop an interval's months. For an INT96 it would fix a unit in advance, and then either
+/// drop nanoseconds or wrap around after the year 2262.
+fn raw_bytes(column: &TypePtr) -> Result<TypePtr> {
     let info = column.get_basic_info();
-    if !column.is_primitive()
-        || column.get_physical_type() != Physical::INT96
-        || info.repetition() == parquet::basic::Repetition::REPEATED
-    {
+    let is_twelve_bytes = column.is_primitive()
+        && (column.get_physical_type() == Physical::INT96
+            || info.converted_type() == ConvertedType::INTERVAL);
+    if !is_twelve_bytes || info.repetition() == parquet::basic::Repetition::REPEATED {
         return Ok(column.clone());
     }
     let bytes = Type::primitive_type_builder(column.name(), Physical::FIXED_LEN_BYTE_ARRAY);

@@ -92,9 +92,8 @@ fn what_is_not_a_sound_table_is_refused_by_name() {
         (&cut_short[..cut_short.len() - 5], "cannot decompress 1.csv"),
         (b"", "1.csv is empty"),
         (b"%PDF-1.7", "1.csv is a PDF document"),
-        (b"[{\"a\": 1}]", "1.csv is JSON"),
         (b"\x7fELF\x02\0\0\0\0\0\0\0", "1.csv is a binary file"),
-        (b"PK\x03\x04 and no more", "cannot read the workbook 1.csv"),
+        (b"PK\x03\x04 and no more", "cannot read the workbook or zip archive 1.csv"),
     ] {
         let error = refusal(&[bytes], &ReadOptions::new());
         assert!(error.starts_with(message), "{error}");
@@ -173,7 +172,7 @@ fn a_typed_source_is_converted_value_by_value() {
     let cast = |text: &str, options: ReadOptions| {
         let verbatim = ReadOptions::new().column_type("a", "text");
         let Opened { source, context } = Opened::new(&[text], &verbatim, SAMPLES[0]).unwrap();
-        let source = cast::Cast::wrap(source, &Settings::new(&options).unwrap()).unwrap();
+        let source = cast::Cast::wrap(source, &Settings::new(&options).unwrap());
         Opened { source, context }.scan(|_| false).map_err(|error| error.to_string())
     };
     let options = ReadOptions::new().column_type("a", "float").column_type("b", "integer");

@@ -1,14 +1,18 @@
 //! Files as people save them, read through [`Source`] as a query would.
 
 mod chunks;
+mod dialects;
 mod files;
+mod json;
 mod layouts;
 pub(super) mod typed;
 mod types;
 
+use super::settings::Settings;
 use super::*;
-use crate::runtime::{into_inner, lock};
+use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Column};
+use crate::{Error, Result};
 use std::sync::Mutex;
 
 /// A sample that takes in any of the tests' files, and one that takes in only a few lines.
@@ -34,16 +38,11 @@ impl Opened {
     /// `piece` is the size of both the sample and the chunks.
     fn new(files: &[impl AsRef<[u8]>], options: &ReadOptions, piece: usize) -> Result<Self> {
         let context = Context::new(&crate::Resources::new().threads(3));
-        let mut settings = Settings::new(options)?;
-        (settings.sample, settings.chunk) = (piece, piece);
-        let origins = (1..).zip(files).map(|(number, bytes)| {
-            Ok(Origin::in_memory(&format!("{number}.csv"), bytes.as_ref().to_vec()))
-        });
-        Ok(Self { source: open_origins(origins, &settings, &context)?, context })
+        Ok(Self { source: open_in_pieces(files, options, piece, &context)?, context })
     }
 
     fn all_columns(&self) -> Vec<usize> {
-        (0..self.source.schema().fields.len()).collect()
+        self.source.schema().shown()
     }
 
     /// Scans every column, hinting at the rows that `keep` picks.
@@ -52,7 +51,10 @@ impl Opened {
         self.source.settle(request.columns, &self.context)?;
         let mut restarts = 0;
         loop {
-            let (batches, fields) = (Mutex::new(Vec::new()), self.source.schema().fields);
+            let batches = Mutex::new(Vec::new());
+            let schema = self.source.schema();
+            let fields: Vec<_> =
+                request.columns.iter().map(|&column| &schema.fields[column]).collect();
             let pass = self.source.scan(&request, &self.context, &|batch: &Batch| {
                 assert!(batch.columns.iter().map(Column::kind).eq(fields.iter().map(|f| f.kind)));
                 lock(&batches).extend((batch.first_row..).zip(printed(&batch.columns)));

@@ -1,22 +1,16 @@
-//! One file of delimited text: opening it, and checking the shape of its records.
+//! One text file whose layout is known: how its chunks are indexed, and how places in it are named.
 
-use super::layout::{self, Layout};
-use super::records::Records;
-use super::split::{Dialect, Fault, Index, MAX_RECORD, Record, count_lines};
-use crate::input::infer::excerpt;
+use super::dialect::{Dialect, Fault, Kind};
+use super::json::{self, MAX_DEPTH};
+use super::split::{Index, MAX_RECORD, count_lines};
 use crate::input::settings::{Settings, Share};
-use crate::input::stream::{Stream, Text};
-use crate::message::{self, Message, message, option, switch};
-use crate::runtime::Context;
-use crate::units::{counted, grouped, size};
+use crate::input::stream::Text;
+use crate::message::{self, Message, message, option};
+use crate::units::{grouped, size};
 use crate::value::MAX_COLUMNS;
 use crate::{Error, Result};
 
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
-/// The sample grows until it has this many records, or its whole lines this many bytes.
-const ENOUGH_RECORDS: usize = 4;
-const ENOUGH_BYTES: usize = 1 << 20;
+pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A place between records.
 #[derive(Clone, Copy, Debug)]
@@ -28,20 +22,28 @@ pub(super) struct Place {
     pub line: u64,
 }
 
-/// A file whose layout is known.
 pub(super) struct TextFile {
     pub text: Text,
     pub dialect: Dialect,
+    /// Where the columns are in a record, if the file is JSON.
+    pub json: Option<json::Columns>,
+    /// The name of the sheet that the text was made from.
+    pub sheet: Option<String>,
     /// Where the rows start.
     pub start: Place,
     /// The field that holds each column, ascending.
     pub fields: Vec<usize>,
+    /// How many fields most records have.
+    pub usual_fields: usize,
+    /// The header's records as they are written, if a row could not be mistaken for them.
+    pub headers: Vec<String>,
+    /// Where the header is, in words, or nothing if there is none.
+    pub header_place: Option<String>,
     pub chunk: usize,
     pub share: Share,
-    usual_fields: usize,
 }
 
-/// The first records of a file, and the names that it gives its columns.
+/// The first rows of a file, and the names that it gives its columns.
 pub(super) struct Sample {
     pub names: Vec<String>,
     pub text: String,
@@ -49,139 +51,78 @@ pub(super) struct Sample {
 }
 
 impl TextFile {
-    /// `sheet` lists the fields that hold anything, if the text was made from a sheet.
-    pub(super) fn open(
-        text: Text,
-        sheet: Option<Vec<usize>>,
-        settings: &Settings,
-        context: &Context,
-    ) -> Result<(Self, Sample)> {
-        let mut file = Self {
+    /// A file of which nothing has been read yet.
+    pub(super) fn new(text: Text, kind: Kind, settings: &Settings) -> Self {
+        Self {
             text,
-            dialect: Dialect { is_sheet: sheet.is_some(), ..Dialect::new(b',') },
+            dialect: Dialect::of_kind(kind),
+            json: None,
+            sheet: None,
             start: Place { offset: 0, row: 1, line: 1 },
-            fields: sheet.unwrap_or_default(),
+            fields: Vec::new(),
+            usual_fields: 0,
+            headers: Vec::new(),
+            header_place: None,
             chunk: settings.chunk,
             share: settings.share,
-            usual_fields: 0,
-        };
-        let (text, mut index) = file.read_head(settings, context)?;
-        let records = Records { text: &text, index: &index, dialect: file.dialect };
-        if records.all().is_empty() {
-            let name = message::file(file.name());
-            return Err(Error::input(match text.len() {
-                ENOUGH_BYTES.. => message![name, " starts with too many blank lines; remove them"],
-                _ => message![name, " is empty; a table needs a header"],
-            }));
-        }
-        let layout = Layout::detect(&records, settings.header);
-        let names = file.adopt(&layout, &records)?;
-        file.announce(&layout, &records, settings, context);
-        index.records.drain(..layout.titles + usize::from(layout.has_header));
-        let (offset, line) = match index.records.first() {
-            Some(first) => (first.start(), first.line),
-            None => (text.len(), 1 + index.lines),
-        };
-        file.start = Place { offset: file.start.offset + offset as u64, row: 1, line };
-        file.check(&Records { text: &text, index: &index, dialect: file.dialect })?;
-        Ok((file, Sample { names, text, index }))
-    }
-
-    /// Reads the first whole records, and finds the delimiter and where the text starts.
-    fn read_head(&mut self, settings: &Settings, context: &Context) -> Result<(String, Index)> {
-        let mut stream = Stream::new(&self.text, context)?;
-        let (mut buffer, mut index) = (Vec::new(), Index::default());
-        loop {
-            let len = buffer.len();
-            let more = (len / 4).max(settings.sample).min(MAX_RECORD + settings.sample - len);
-            let ended = stream.refill(&mut buffer, len, more)?;
-            let head = buffer.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&buffer);
-            let declared = layout::declared_delimiter(head);
-            let head = &head[declared.map_or(0, |(_, len)| len)..];
-            self.start.offset = (buffer.len() - head.len()) as u64;
-            if !self.dialect.is_sheet {
-                let valid = head.utf8_chunks().next().map_or("", |piece| piece.valid());
-                self.dialect.delimiter = (settings.delimiter.or(declared.map(|(byte, _)| byte)))
-                    .unwrap_or_else(|| layout::detect_delimiter(valid, ended));
-            }
-            let is_final = ended || buffer.len() > MAX_RECORD;
-            let whole = if ended { None } else { self.dialect.whole_records(head) };
-            let Some(len) = whole.or(is_final.then_some(head.len())) else { continue };
-            let built = index.build(&head[..len], self.dialect);
-            if is_final
-                || built.is_err()
-                || index.records.len() >= ENOUGH_RECORDS
-                || len >= ENOUGH_BYTES
-            {
-                let text = self.number(&head[..len], &mut index, built, 1)?.to_owned();
-                return Ok((text, index));
-            }
         }
     }
 
-    /// Takes on the layout, and gives the names of the columns.
-    fn adopt(&mut self, layout: &Layout, records: &Records<'_>) -> Result<Vec<String>> {
-        let table = &records.all()[layout.titles..];
-        self.usual_fields = layout.usual_fields;
-        if !self.dialect.is_sheet {
-            self.dialect.padded = records.is_padded(table);
-            // Delimiters that end every line start no column.
-            let written = if layout.has_header { table[0].fields() } else { layout.usual_fields };
-            let filled = table.iter().map(|record| records.extent(record)).max().unwrap_or(0);
-            self.fields = (0..written.min(filled).max(1)).collect();
+    /// The length of the whole records at the start of text that goes on, if there are any.
+    pub(super) fn whole_records(&self, text: &[u8]) -> Option<usize> {
+        match &self.json {
+            Some(columns) => json::whole_records(text, columns.is_array),
+            None => self.dialect.whole_records(text),
         }
-        if self.fields.len() > MAX_COLUMNS {
-            return Err(self.fault(Fault::TooWide, table[0].line));
-        }
-        let header = |&field: &usize| match layout.has_header {
-            true => records.cell(&table[0], field).trim().to_owned(),
-            false => String::new(),
-        };
-        Ok(layout::distinct_names(&self.fields.iter().map(header).collect::<Vec<_>>()))
     }
 
-    /// Tells of the guesses that could be wrong.
-    fn announce(
-        &self,
-        layout: &Layout,
-        records: &Records<'_>,
-        settings: &Settings,
-        context: &Context,
-    ) {
-        let top = &records.all()[layout.titles];
-        if layout.titles > 0 {
-            let skipped = counted(layout.titles, self.line_word());
-            context.notice(message![
-                self.line(top.line),
-                ": the table starts here; skipped {skipped} above it"
-            ]);
+    /// Indexes the rows among whole records. [`Self::number`] comes next.
+    pub(super) fn index(&self, text: &[u8], index: &mut Index) -> Result<(), Fault> {
+        if let Some(columns) = &self.json {
+            return columns.index(text, index);
         }
-        if !layout.has_header && settings.header.is_none() {
-            let width = self.fields.len();
-            context.notice(message![
-                message::file(self.name()),
-                " seems to have no header, so its columns are c1 to c{width}; if it has one, pass ",
-                switch("header")
-            ]);
-        }
+        index.build(text, self.dialect)?;
+        index.drop_headers(text, &self.headers);
+        Ok(())
+    }
+
+    /// The sample for the rows in `text`, which starts where the rows do.
+    pub(super) fn sample(&self, text: &[u8], names: Vec<String>) -> Result<Sample> {
+        let mut index = Index::default();
+        let built = self.index(text, &mut index);
+        let text = self.number(text, &mut index, built, self.start.line)?.to_owned();
+        Ok(Sample { names, text, index })
     }
 
     pub(super) fn name(&self) -> &str {
         self.text.origin.name()
     }
 
-    fn line_word(&self) -> &'static str {
-        if self.dialect.is_sheet { "row" } else { "line" }
+    /// What the numbers of places count. A JSON array may be all on one line.
+    pub(super) fn line_word(&self) -> &'static str {
+        match &self.json {
+            Some(columns) if columns.is_array => "record",
+            _ if self.dialect.is_sheet() => "row",
+            _ => "line",
+        }
     }
 
     /// `hotels.csv, line 12`.
     pub(super) fn line(&self, line: u64) -> Message {
-        message![message::file(self.name()), ", ", self.line_word(), " {line}"].on_line(line)
+        let place = message![message::file(self.name()), ", ", self.line_word(), " {line}"];
+        match &self.json {
+            Some(columns) if columns.is_array => place,
+            _ => place.on_line(line),
+        }
     }
 
     /// `hotels.csv, line 12, column 3`.
     pub(super) fn cell(&self, line: u64, field: usize) -> Message {
-        let number = field + 1;
+        if let Some(name) = self.json.as_ref().and_then(|columns| columns.path(field)) {
+            return message![self.line(line), ", field {name:?}"];
+        }
+        let number =
+            field + 1 - usize::from(self.dialect.kind == Kind::Boxed && self.fields[0] > 0);
         message![self.line(line), ", column {number}"]
     }
 
@@ -206,99 +147,43 @@ impl TextFile {
         })
     }
 
-    fn fault(&self, fault: Fault, line: u64) -> Error {
+    pub(super) fn fault(&self, fault: Fault, line: u64) -> Error {
         let line = self.line(line);
         let longest = size(MAX_RECORD as u64);
         let widest = grouped(MAX_COLUMNS);
-        let remedy = "close it, or put the field in quotes and double the quotes inside";
+        let remedy = message![
+            "close it, or put the field in quotes and double the quotes inside; if quotes are plain text here, pass ",
+            option("quote").set_to("none"),
+            ", and if a backslash protects them, ",
+            option("escape")
+        ];
         match fault {
             Fault::UnclosedQuote => Error::input(message![
                 line,
-                ": a quote is not closed before the end of the file or within {longest}; {remedy}"
+                ": a quote is not closed before the end of the file or within {longest}; ",
+                remedy
             ]),
             Fault::StrayQuote => Error::input(message![
                 line,
-                ": a quote opens a field, but the next one does not end it; {remedy}"
+                ": a quote opens a field, but the next one does not end it; ",
+                remedy
             ]),
             Fault::TooLong => Error::limit(message![
                 line,
                 " is longer than the limit of {longest}; split or shorten it"
+            ]),
+            Fault::TooDeep => Error::limit(message![
+                line,
+                " is nested deeper than the limit of {MAX_DEPTH} levels; flatten it"
+            ]),
+            Fault::Expected(what) => Error::input(message![
+                line,
+                " is not valid JSON: {what} is missing; correct it, or save the file again"
             ]),
             Fault::TooWide => Error::limit(message![
                 line,
                 " has more fields than the limit of {widest}; leave some columns out"
             ]),
         }
-    }
-
-    /// Refuses records with cells beyond the last column. Gives the first of each kind of record
-    /// that is read but may not be what was meant.
-    pub(super) fn check(&self, records: &Records<'_>) -> Result<[Option<Message>; 2]> {
-        let width = self.fields.last().map_or(0, |last| last + 1);
-        let (mut ragged, mut merged) = (None, None);
-        for record in records.all().iter().filter(|_| !self.dialect.is_sheet) {
-            let fields = record.fields();
-            if fields > width && records.extent(record) > width {
-                return Err(self.overfull(records, record, width));
-            }
-            if fields < width || (fields > width && fields != self.usual_fields) {
-                ragged = ragged.or(Some(record));
-            }
-            if record.spans_lines && merged.is_none() && self.looks_merged(records, record) {
-                merged = Some(record);
-            }
-        }
-        let ragged = ragged.map(|record| {
-            let line = self.line(record.line);
-            let fields = counted(record.fields(), "field");
-            message![line, " has {fields}, not {width}; such lines are read from the left, and what they lack is missing"]
-        });
-        let merged = merged.map(|record| {
-            let line = self.line(record.line);
-            message![
-                line,
-                ": a quoted field takes in lines that look like rows; check for a stray quote"
-            ]
-        });
-        Ok([ragged, merged])
-    }
-
-    fn overfull(&self, records: &Records<'_>, record: &Record, width: usize) -> Error {
-        let last = records.extent(record) - 1;
-        let value = excerpt(&records.cell(record, last));
-        let columns = counted(width, "column");
-        let delimiter = char::from(self.dialect.delimiter);
-        let message = message![
-            self.cell(record.line, last),
-            ": {value:?} lies beyond the table's {columns}; ",
-            "put fields that hold {delimiter:?} in quotes, or pass ",
-            option("delimiter")
-        ];
-        Error::input(message.with_value(value))
-    }
-
-    /// Whether each line of a record has as many delimiters as a whole row.
-    fn looks_merged(&self, records: &Records<'_>, record: &Record) -> bool {
-        let delimiter = char::from(self.dialect.delimiter);
-        let mut lines = records.written(record).split(['\r', '\n']).filter(|line| !line.is_empty());
-        self.usual_fields > 1
-            && lines.all(|line| line.split(delimiter).count() == self.usual_fields)
-    }
-
-    /// A warning if the last record of a file seems to add up the others.
-    pub(super) fn totals(&self, records: &Records<'_>) -> Option<Message> {
-        let last = records.all().last()?;
-        let label = records.cell(last, *self.fields.first()?);
-        let words = ["total", "totals", "grand total", "sum"];
-        words.iter().any(|word| word.eq_ignore_ascii_case(label.trim().trim_end_matches(':'))).then(
-            || {
-                let line = self.line(last.line);
-                message![
-                    line,
-                    " looks like totals but is read as a row; remove it, or leave it out with ",
-                    option("where"),
-                ]
-            },
-        )
     }
 }

@@ -1,76 +1,19 @@
-//! Finding the table in the first lines of a file: its delimiter, its header and its columns.
+//! Finding the table in the first lines of a file: what lies above it, and whether it has a header.
 
 use super::records::Records;
-use super::split::{Dialect, Index, Record};
+use super::split::Record;
+use crate::input::settings::Settings;
 use crate::parse::{self, Amount, Spelling};
-use std::collections::{BTreeMap, HashMap, HashSet};
-
-/// In order of preference: a comma is also found in numbers and names, the others hardly.
-const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+use std::collections::BTreeMap;
 
 /// The records looked at.
-const LOOKED_AT: usize = 200;
+pub(super) const LOOKED_AT: usize = 200;
 
-/// The delimiter that Excel's `sep=;` line gives, and the length of that line without its end.
-pub(super) fn declared_delimiter(head: &[u8]) -> Option<(u8, usize)> {
-    match *head {
-        [b's', b'e', b'p', b'=', delimiter @ (b'\t' | b' '..=b'~'), b'\r' | b'\n', ..] => {
-            Some((delimiter, 5)).filter(|_| delimiter != b'"')
-        }
-        _ => None,
-    }
-}
-
-/// The delimiter that splits the most records into the same number of fields.
-pub(super) fn detect_delimiter(head: &str, ended: bool) -> u8 {
-    // Under a wrong delimiter, each line of a long quoted field would be indexed as a record.
-    let head = head.trim_start_matches(['\r', '\n']);
-    let cut = memchr::memchr2_iter(b'\n', b'\r', head.as_bytes()).nth(20 * LOOKED_AT);
-    let (head, ended) = cut.map_or((head, ended), |at| (&head[..at], false));
-    let mut index = Index::default();
-    let mut best: Option<(usize, u8)> = None;
-    let mut unused = Vec::new();
-    for delimiter in DELIMITERS {
-        let dialect = Dialect::new(delimiter);
-        let len = if ended { None } else { dialect.whole_records(head.as_bytes()) };
-        // A delimiter is judged by the records before any fault.
-        index.build(&head.as_bytes()[..len.unwrap_or(head.len())], dialect).ok();
-        let agreeing = agreeing_records(&Records { text: head, index: &index, dialect });
-        if agreeing > best.map_or(0, |(most, _)| most) && (delimiter != b' ' || best.is_none()) {
-            best = Some((agreeing, delimiter));
-        }
-        if index.records.iter().all(|record| record.fields() == 1) {
-            unused.push(delimiter);
-        }
-    }
-    // A file of one column needs a delimiter that splits nothing.
-    let unused = unused.first().copied().filter(|_| !unused.contains(&b','));
-    best.map(|(_, delimiter)| delimiter).or(unused).unwrap_or(b',')
-}
-
-/// How many records have the usual number of fields, or none if the text is better left whole.
-fn agreeing_records(records: &Records<'_>) -> usize {
-    let all = &records.all()[..records.all().len().min(LOOKED_AT)];
-    let is_split = |record: &Record| record.fields() > 1;
-    let (titles, table) = all.split_at(all.iter().position(is_split).unwrap_or(all.len()));
-    let is_value = |text: &str| parse::spelling(text.trim()) != Spelling::Word;
-    let is_one_value = |record: &Record| is_value(records.written(record));
-    let holds_values = |record: &Record| records.cells(record).all(|cell| is_value(&cell));
-    let plausible = match records.dialect.delimiter {
-        b' ' => table.len() > 1 && table[1..].iter().all(|r| holds_values(r) && !is_one_value(r)),
-        _ if titles.is_empty() => true,
-        // Under a lone header, 1,5 is a number.
-        _ => {
-            5 * table.iter().filter(|record| is_split(record)).count() >= 4 * table.len()
-                && !table.iter().all(is_one_value)
-        }
-    };
-    let counts = table.iter().filter(|record| plausible && is_split(record)).map(Record::fields);
-    commonest(counts).1
-}
+/// A table that lies below other cells must start within this many records.
+const NOTES: usize = 20;
 
 /// The commonest number, the greatest on a tie, and how often it occurs.
-fn commonest(numbers: impl Iterator<Item = usize>) -> (usize, usize) {
+pub(super) fn commonest(numbers: impl Iterator<Item = usize>) -> (usize, usize) {
     let mut counts = BTreeMap::new();
     numbers.for_each(|number| *counts.entry(number).or_insert(0) += 1);
     counts.into_iter().max_by_key(|&(_, count)| count).unwrap_or_default()
@@ -83,16 +26,19 @@ pub(super) struct Layout {
     pub has_header: bool,
     /// How many fields most records have.
     pub usual_fields: usize,
+    /// What the first records look like, titles included.
+    pub shapes: Vec<Shape>,
 }
 
 /// What a record looks like.
-struct Shape {
-    cells: Vec<Spelling>,
-    filled: usize,
-    words: usize,
+pub(super) struct Shape {
+    pub cells: Vec<Spelling>,
+    pub filled: usize,
+    pub words: usize,
     /// Whether only its first cell is blank, as above the row labels of a data frame.
     lacks_corner: bool,
     is_comment: bool,
+    line: u64,
 }
 
 impl Shape {
@@ -106,35 +52,42 @@ impl Shape {
             words: cells.iter().filter(|&&cell| cell == Spelling::Word).count(),
             lacks_corner: filled + 1 == cells.len()
                 && records.cell(record, 0).is_empty()
-                && !records.dialect.is_sheet,
-            is_comment: records.written(record).starts_with(if cells.len() == usual_fields {
-                "# "
-            } else {
-                "#"
-            }),
+                && !records.dialect.is_sheet(),
+            is_comment: records.written(record).starts_with('#') && cells.len() != usual_fields,
+            line: record.line,
             cells,
         }
     }
 
-    fn is_all_words(&self) -> bool {
+    pub(super) fn is_all_words(&self) -> bool {
         self.words > 0 && self.words == self.filled
     }
 
-    fn values(&self) -> impl Iterator<Item = &Spelling> {
+    pub(super) fn is_lone_title(&self) -> bool {
+        self.filled == 1 && self.cells[0] != Spelling::Missing
+    }
+
+    pub(super) fn values(&self) -> impl Iterator<Item = &Spelling> {
         self.cells.iter().filter(|cell| !matches!(cell, Spelling::Word | Spelling::Missing))
     }
 }
 
 impl Layout {
-    /// `header` is what the user said, if anything. There must be a record.
-    pub(super) fn detect(records: &Records<'_>, header: Option<bool>) -> Self {
+    /// There must be a record.
+    pub(super) fn detect(records: &Records<'_>, settings: &Settings) -> Self {
+        let header = settings.header;
         let looked_at = || records.all().iter().take(LOOKED_AT);
         let (usual_fields, _) = commonest(looked_at().map(Record::fields));
         let shapes: Vec<_> =
             looked_at().map(|record| Shape::of(records, record, usual_fields)).collect();
-        let top = below_titles(&shapes);
+        let top = match settings.header_rows {
+            _ if settings.skip.is_some() => 0,
+            // The upper rows of a header are often as sparse as a title, but do not start like one.
+            Some(2..) => shapes.iter().position(|shape| !shape.is_lone_title()).unwrap_or(0),
+            _ => below_notes(&shapes).unwrap_or_else(|| below_titles(&shapes)),
+        };
         if header != Some(false) && is_header(&shapes[top..]) {
-            return Self { titles: top, has_header: true, usual_fields };
+            return Self { titles: top, has_header: true, usual_fields, shapes };
         }
         // No header follows, so what looked like a title may be a sparse header or row.
         let is_in_table = |at: usize| {
@@ -145,8 +98,19 @@ impl Layout {
         };
         let titles = (0..top).find(|&at| is_in_table(at)).unwrap_or(top);
         let has_header = header.unwrap_or_else(|| is_header(&shapes[titles..]));
-        Self { titles, has_header, usual_fields }
+        Self { titles, has_header, usual_fields, shapes }
     }
+}
+
+/// The header of a table that a blank line sets off from notes of any shape.
+fn below_notes(shapes: &[Shape]) -> Option<usize> {
+    let first_row = shapes.iter().take(NOTES).position(|shape| shape.values().next().is_some())?;
+    let header = first_row.checked_sub(1).filter(|&header| header > 0)?;
+    let (usual, _) = commonest(shapes[first_row..].iter().map(|shape| shape.filled));
+    let is_set_off = shapes[header].line > shapes[header - 1].line + 1
+        && shapes[first_row].line == shapes[header].line + 1;
+    let names_all = shapes[header].is_all_words() && shapes[header].filled >= usual.max(2);
+    (is_set_off && names_all).then_some(header)
 }
 
 /// The first record that is not a title, a comment, or group names above the column names.
@@ -166,18 +130,20 @@ fn is_header(shapes: &[Shape]) -> bool {
     if first.values().next().is_none() {
         return first.words > 0;
     }
-    let heads_values = |column: usize| {
-        let below = || rest.iter().filter_map(|shape| shape.cells.get(column));
-        let words = below().filter(|&&cell| cell == Spelling::Word).count();
-        2 * words < below().filter(|&&cell| cell != Spelling::Missing).count()
-    };
     let mut columns = 0..first.cells.len();
-    columns.any(|column| first.cells[column] == Spelling::Word && heads_values(column))
+    columns.any(|column| first.cells[column] == Spelling::Word && holds_values(rest, column))
         || (is_series(first) && !rest.iter().take(1).any(is_series))
 }
 
+/// Whether most of a column's cells are values.
+pub(super) fn holds_values(rows: &[Shape], column: usize) -> bool {
+    let cells = || rows.iter().filter_map(|shape| shape.cells.get(column));
+    let words = cells().filter(|&&cell| cell == Spelling::Word).count();
+    2 * words < cells().filter(|&&cell| cell != Spelling::Missing).count()
+}
+
 /// Whether a label is followed by dates or rising years, or a blank by 0, 1, 2 and so on.
-fn is_series(shape: &Shape) -> bool {
+pub(super) fn is_series(shape: &Shape) -> bool {
     let integers: Option<Vec<i128>> = (shape.values())
         .map(|cell| match cell {
             Spelling::Number(parse::Number {
@@ -198,22 +164,4 @@ fn is_series(shape: &Shape) -> bool {
         None => shape.values().all(|cell| matches!(cell, Spelling::Moment(_))),
     };
     are_labels && shape.values().count() > 1 && (shape.words > 0 || shape.lacks_corner)
-}
-
-/// Makes headers into names that all differ. A blank one is named after its position.
-pub(in crate::input) fn distinct_names(headers: &[String]) -> Vec<String> {
-    let given: HashSet<&str> = headers.iter().map(String::as_str).collect();
-    let mut taken = HashSet::new();
-    let mut last_suffixes: HashMap<String, usize> = HashMap::new();
-    let name = |(column, header): (usize, &String)| {
-        let stem = if header.is_empty() { format!("c{}", column + 1) } else { header.clone() };
-        let suffix = last_suffixes.entry(stem.clone()).or_insert(1);
-        let mut name = stem.clone();
-        while (name != *header && given.contains(name.as_str())) || !taken.insert(name.clone()) {
-            *suffix += 1;
-            name = format!("{stem}_{suffix}");
-        }
-        name
-    };
-    headers.iter().enumerate().map(name).collect()
 }

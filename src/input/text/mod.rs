@@ -1,26 +1,38 @@
-//! Delimited text as a [`Source`]: read in parallel chunks, parsing only the columns asked for.
+//! Delimited text and JSON as a [`Source`]: read in parallel chunks, parsing only the columns
+//! asked for.
 
+mod describe;
+mod detect;
+mod dialect;
+mod doubts;
 mod file;
+mod header;
+mod json;
+mod json_opening;
 mod layout;
+mod opening;
 mod pass;
 mod recall;
 mod records;
 mod split;
 
-pub(super) use layout::distinct_names;
+pub(super) use json::looks_like_json;
+pub(super) use opening::Syntax;
 
 use super::infer::{self, Findings, Inference, Style};
 use super::settings::Settings;
 use super::stream::Text;
-use super::{Pass, Request, Source, Visitor};
-use crate::message::{Message, file, message};
+use super::{Detected, Pass, Request, Source, Visitor};
+use crate::message::{Message, file, message, option};
 use crate::runtime::{Context, into_inner, lock};
 use crate::value::{Batch, Column, ColumnType, Field, Schema};
 use crate::{Error, Result};
+use dialect::Kind;
 use file::TextFile;
 use recall::Recall;
 use records::Records;
 use split::Record;
+use std::collections::HashSet;
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -69,23 +81,22 @@ impl Attempt {
 }
 
 impl TextSource {
-    /// `sheet` lists the fields that hold anything, if the text was made from a sheet.
     pub(super) fn open(
         text: Text,
-        sheet: Option<Vec<usize>>,
+        syntax: Syntax,
         settings: &Settings,
         context: &Context,
     ) -> Result<Self> {
-        let (file, sample) = TextFile::open(text, sheet, settings, context)?;
+        let (file, sample) = opening::open(text, syntax, settings, context)?;
         let records = Records { text: &sample.text, index: &sample.index, dialect: file.dialect };
         let fields = sample.names.iter().map(|name| Field::new(name, ColumnType::Empty)).collect();
-        let wishes = settings.wishes(&Schema { fields })?;
+        let wishes = settings.wishes(&Schema { fields });
         let mut columns: Vec<_> = (sample.names.into_iter().zip(wishes).zip(&file.fields))
             .map(|((name, wish), &field)| {
                 Inference::new(name, wish, records.column(records.all(), field))
             })
             .collect();
-        let delimiter = Some(file.dialect.delimiter).filter(|_| !file.dialect.is_sheet);
+        let delimiter = Some(file.dialect.delimiter).filter(|_| file.dialect.kind != Kind::Sheet);
         let mut style =
             Style { mark: settings.mark, order: settings.order, delimiter, elsewhere: 0 };
         infer::judge_all(&mut columns, &mut style);
@@ -95,14 +106,32 @@ impl TextSource {
         Ok(Self { file, recall: Recall::new(settings.kept_bytes.clone()), types, likely_rows })
     }
 
-    /// Reads a column verbatim from now on.
-    pub(super) fn keep_text(&self, column: usize) {
-        lock(&self.types).columns[column].keep_text();
-    }
-
-    /// The currency or percent sign that a column's values carry.
-    pub(super) fn unit(&self, column: usize) -> Option<&'static str> {
-        lock(&self.types).columns[column].unit()
+    /// Two ways in which a column of floats writes one number, if they could be two labels.
+    fn two_spellings(&self, column: usize, context: &Context) -> Result<Option<[String; 2]>> {
+        /// A column with more values than this is no list of labels.
+        const MOST_LABELS: usize = 1 << 16;
+        let spellings = Mutex::new(HashSet::<String>::new());
+        let found = Mutex::new(None);
+        // On one thread, so that the pair that is found does not depend on timing.
+        self.file.pass(None, &context.share(context.threads), &|_, records| {
+            let mut spellings = lock(&spellings);
+            for (_, cell) in records.column(records.all(), self.file.fields[column]) {
+                if cell.contains('.') && !spellings.contains(cell.trim()) {
+                    spellings.insert(cell.trim().to_owned());
+                }
+            }
+            // 3.10 has a zero that 3.1 lacks. Nobody means 3.0 and 3 to differ.
+            let shorter = |text: &str| text.trim_end_matches('0').to_owned();
+            let padded = || spellings.iter().filter(|text| text.ends_with('0'));
+            let padded = || padded().filter(|text| !shorter(text).ends_with('.'));
+            let longer = padded().filter(|text| spellings.contains(&shorter(text))).min();
+            *lock(&found) = longer.map(|text| [text.clone(), shorter(text)]);
+            // Where the first rows show no such zero, the rest are not worth a pass.
+            let reads_on =
+                longer.is_none() && padded().next().is_some() && spellings.len() < MOST_LABELS;
+            Ok(if reads_on { Continue(()) } else { Break(()) })
+        })?;
+        Ok(into_inner(found))
     }
 
     fn place(&self, column: usize) -> impl Fn(u64) -> Message {
@@ -196,6 +225,39 @@ impl Source for TextSource {
     fn least_rows(&self) -> u64 {
         // Later lines may well be longer than the first ones.
         self.rows().unwrap_or(self.likely_rows / 3)
+    }
+
+    fn detected(&self) -> Vec<Detected> {
+        self.file.describe()
+    }
+
+    fn is_text(&self) -> bool {
+        true
+    }
+
+    fn keep_text(&self, column: usize) {
+        lock(&self.types).columns[column].keep_text();
+    }
+
+    fn unit(&self, column: usize) -> Option<&'static str> {
+        lock(&self.types).columns[column].unit()
+    }
+
+    fn check_labels(&self, column: usize, context: &Context) -> Result<()> {
+        let inference = lock(&self.types).columns[column].clone();
+        if inference.kind() == ColumnType::Float
+            && !inference.is_fixed()
+            && let Some([longer, shorter]) = self.two_spellings(column, context)?
+        {
+            let name = inference.name();
+            let message = message![
+                file(self.file.name()),
+                ": {longer} and {shorter} in column {name:?} are one number; to keep them apart, pass ",
+                option("type").for_column(name, ColumnType::Text)
+            ];
+            context.notice(message.in_column(name));
+        }
+        Ok(())
     }
 
     fn settle(&self, columns: &[usize], context: &Context) -> Result<()> {

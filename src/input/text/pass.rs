@@ -4,12 +4,13 @@
 //! its chunk, learns from the holder of the chunk before which row and line it starts at, and
 //! tells the holder of the next. So a worker only ever waits for one that is already indexing.
 
+use super::doubts::Doubts;
 use super::file::{Place, TextFile};
 use super::records::Records;
 use super::split::{Index, MAX_RECORD};
+use crate::input::packing::Packing;
 use crate::input::settings::Share;
-use crate::input::stream::{Packing, Stream};
-use crate::message::Message;
+use crate::input::stream::Stream;
 use crate::runtime::{Context, into_inner, lock};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
@@ -50,7 +51,7 @@ struct Turn {
 struct Report {
     span: Range<Place>,
     is_last: bool,
-    doubts: [Option<Message>; 3],
+    doubts: Doubts,
 }
 
 fn baton_at(place: Place) -> Receiver<Place> {
@@ -90,7 +91,7 @@ impl Feed<'_> {
             if self.stream.refill(buffer, keep, more)? {
                 return Ok(true);
             }
-            if let Some(len) = file.dialect.whole_records(buffer) {
+            if let Some(len) = file.whole_records(buffer) {
                 self.carry.extend(buffer.drain(len..));
                 return Ok(false);
             }
@@ -138,7 +139,7 @@ impl Pass<'_> {
 
     fn process(&self, turn: Turn, bytes: &[u8], index: &mut Index) -> Result<ControlFlow<()>> {
         let file = self.file;
-        let built = index.build(bytes, file.dialect);
+        let built = file.index(bytes, index);
         // No word comes if an earlier chunk has failed.
         let Ok(start) = turn.start.recv() else { return Ok(ControlFlow::Break(())) };
         let end = Place {
@@ -151,10 +152,8 @@ impl Pass<'_> {
         }
         let text = file.number(bytes, index, built, start.line)?;
         let records = Records { text, index, dialect: file.dialect };
-        let [ragged, merged] = file.check(&records)?;
-        let totals = turn.is_last.then(|| file.totals(&records)).flatten();
-        let report =
-            Report { span: start..end, is_last: turn.is_last, doubts: [ragged, merged, totals] };
+        let doubts = file.check(&records, start.line, turn.is_last)?;
+        let report = Report { span: start..end, is_last: turn.is_last, doubts };
         lock(&self.reports).push(report);
         (self.work)(start.row, &records)
     }
@@ -198,9 +197,7 @@ impl TextFile {
         if !reports.last().is_some_and(|report| report.is_last) {
             return Ok(None);
         }
-        let first_doubt =
-            |kind: usize| reports.iter().find_map(|report| report.doubts[kind].clone());
-        (0..3).filter_map(first_doubt).for_each(|doubt| context.notice(doubt));
+        self.announce(reports.iter().map(|report| &report.doubts), context);
         Ok(Some(reports.into_iter().map(|report| report.span).collect()))
     }
 }

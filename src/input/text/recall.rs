@@ -94,7 +94,7 @@ impl Recall {
         };
         context.map_each(pieces, |(kept, picks)| {
             let mut index = Index::default();
-            let built = index.build(kept.text.as_bytes(), file.dialect);
+            let built = file.index(kept.text.as_bytes(), &mut index);
             let text = file.number(kept.text.as_bytes(), &mut index, built, 0)?;
             let record = |at: usize| index.records[at].on_line(kept.lines[at]);
             let picked: Vec<_> = picks.into_iter().map(record).collect();

@@ -1,6 +1,8 @@
 //! A view of some text as records of cells.
 
-use super::split::{Dialect, Index, Record};
+use super::dialect::{Dialect, Kind};
+use super::json;
+use super::split::{Index, Record};
 use std::borrow::Cow;
 
 /// Whole records, and where their fields are.
@@ -22,11 +24,19 @@ impl<'a> Records<'a> {
 
     #[inline(always)]
     pub(super) fn cell(&self, record: &Record, field: usize) -> Cow<'a, str> {
+        if self.dialect.kind == Kind::Json {
+            return json::cell(self.index.member(self.text, record, field));
+        }
         self.dialect.unquote(self.index.field(self.text, record, field))
     }
 
     pub(super) fn cells(&self, record: &Record) -> impl Iterator<Item = Cow<'a, str>> {
         (0..record.fields()).map(move |field| self.cell(record, field))
+    }
+
+    /// Whether a record's first field is written in quotes.
+    pub(super) fn starts_quoted(&self, record: &Record) -> bool {
+        self.dialect.quoted_text(self.index.field(self.text, record, 0).trim()).is_some()
     }
 
     /// One cell of each of `records`, with its line.

@@ -1,43 +1,20 @@
 //! Splitting text into records and fields.
-//!
-//! A quote opens a field only at its start, so `5'10"` is plain text. So is `"Big" Joe`, whose
-//! quotes hide no delimiter or line end. Any other text after a closing quote is a fault, because
-//! it is how a stray quote shows that has swallowed the fields after it.
 
+use super::dialect::{Dialect, Fault, Quote, is_blank};
 use crate::value::MAX_COLUMNS;
-use memchr::{memchr, memchr2_iter, memchr3, memrchr2};
-use std::borrow::Cow;
+use memchr::{memchr2, memchr2_iter};
 
 /// The longest record, and so the longest field.
 pub(super) const MAX_RECORD: usize = 64 << 20;
 
 const BLOCK: usize = 64;
 
-/// How a file writes its records.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Dialect {
-    pub delimiter: u8,
-    /// Whether spaces after a delimiter belong to it.
-    pub padded: bool,
-    /// Whether this is a sheet, in which each record is one line and may leave out its last fields.
-    pub is_sheet: bool,
-}
-
-/// Why text cannot be split.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
-    UnclosedQuote,
-    StrayQuote,
-    TooLong,
-    TooWide,
-}
-
 /// A record that is not blank.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Record {
     pub line: u64,
     start: u32,
-    /// Where its fields start in [`Index::ends`].
+    /// Where its fields start in [`Index::ends`] or, in JSON, in [`Index::members`].
     first: u32,
     fields: u32,
     pub spans_lines: bool,
@@ -57,144 +34,116 @@ impl Record {
     }
 }
 
+/// A value in a JSON record, as it is written.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Member {
+    pub column: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// The first line of each kind that was not read as a row, or not in full.
+#[derive(Clone, Debug, Default)]
+pub(super) struct LeftOut {
+    pub comment: Option<u64>,
+    pub header: Option<u64>,
+    pub bare_delimiters: Option<u64>,
+    /// With the name of a JSON field that is not among the columns.
+    pub unknown_field: Option<(u64, String)>,
+}
+
 /// Where the records and fields of some text are.
 #[derive(Default)]
 pub(super) struct Index {
     pub records: Vec<Record>,
     /// The lines passed: all of them, or those before a fault.
     pub lines: u64,
+    /// Its lines are counted from the start of the text, and stay so.
+    pub left_out: LeftOut,
+    /// Whether the text ends with the bracket that closes a JSON array.
+    pub is_closed: bool,
+    /// Each JSON record's values by column, followed by one that spans the whole record.
+    pub members: Vec<Member>,
     ends: Vec<u32>,
 }
 
-/// What a quote at the start of a field turns out to be.
-enum Quote {
-    /// The field's text goes on to the quote at this offset.
-    ClosedAt(usize),
-    Literal,
-    Faulty(Fault),
-}
-
-impl Dialect {
-    pub(super) const fn new(delimiter: u8) -> Self {
-        Self { delimiter, padded: false, is_sheet: false }
-    }
-
-    fn ends_field(&self, byte: u8) -> bool {
-        byte == self.delimiter || byte == b'\n' || byte == b'\r'
-    }
-
-    fn is_padding(&self, byte: u8) -> bool {
-        byte == b' ' && self.delimiter != b' '
-    }
-
-    /// Judges the quote at `at`, which is not inside a quoted field.
-    #[inline(always)]
-    fn quote(&self, text: &[u8], at: usize) -> Quote {
-        let is_boundary = |byte: Option<&u8>| byte.is_none_or(|&byte| self.ends_field(byte));
-        if !is_boundary(text[..at].iter().rfind(|&&byte| !self.is_padding(byte))) {
-            return Quote::Literal;
-        }
-        let mut close = at;
-        loop {
-            let Some(distance) = find_quote(&text[close + 1..]) else {
-                return Quote::Faulty(Fault::UnclosedQuote);
-            };
-            close += 1 + distance;
-            if text.get(close + 1) != Some(&b'"') {
-                break;
-            }
-            close += 1;
-        }
-        if is_boundary(text[close + 1..].iter().find(|&&byte| !self.is_padding(byte))) {
-            Quote::ClosedAt(close)
-        } else if memchr3(self.delimiter, b'\n', b'\r', &text[at..close]).is_none() {
-            Quote::Literal
-        } else {
-            Quote::Faulty(Fault::StrayQuote)
-        }
-    }
-
-    /// The length of the whole records at the start of text that goes on, if there are any. Text
-    /// with a stray quote is all taken, for [`Index::build`] to report.
-    pub(super) fn whole_records(&self, text: &[u8]) -> Option<usize> {
-        // A line feed may yet follow a final carriage return.
-        let text = text.strip_suffix(b"\r").unwrap_or(text);
-        let (mut from, mut end) = (0, None);
-        loop {
-            let quote = find_quote(&text[from..]).map(|distance| from + distance);
-            let unquoted = &text[from..quote.unwrap_or(text.len())];
-            if !matches!(unquoted, &[byte] if byte == self.delimiter) {
-                end = memrchr2(b'\n', b'\r', unquoted).map(|at| from + at + 1).or(end);
-            }
-            let Some(at) = quote else { return end };
-            from = 1 + match self.quote(text, at) {
-                Quote::ClosedAt(close) => close,
-                Quote::Literal => at,
-                Quote::Faulty(Fault::UnclosedQuote) => return end,
-                Quote::Faulty(_) => return Some(text.len()),
-            };
-        }
-    }
-
-    /// The text that a field stands for.
-    #[inline(always)]
-    pub(super) fn unquote<'a>(&self, field: &'a str) -> Cow<'a, str> {
-        match field.as_bytes() {
-            [b'"', inner @ .., b'"'] if inner.iter().all(|&byte| byte != b'"') => {
-                field[1..=inner.len()].into()
-            }
-            [b'"' | b' ', ..] => self.unescape(field),
-            _ => field.into(),
-        }
-    }
-
-    fn unescape<'a>(&self, field: &'a str) -> Cow<'a, str> {
-        let quoted =
-            field.trim_matches(' ').strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-        match quoted {
-            Some(inner) if !inner.split("\"\"").any(|piece| piece.contains('"')) => {
-                inner.replace("\"\"", "\"").into()
-            }
-            _ if self.padded => field.trim_start_matches(' ').into(),
-            _ => field.into(),
-        }
-    }
-}
-
 impl Index {
-    /// Indexes whole records, numbering lines from zero. After a fault it holds those before it.
-    pub(super) fn build(&mut self, text: &[u8], dialect: Dialect) -> Result<(), Fault> {
+    pub(super) fn clear(&mut self) {
         self.records.clear();
         self.ends.clear();
+        self.members.clear();
         self.lines = 0;
-        let mut record = self.begin(0);
-        let mut base = 0;
+        self.left_out = LeftOut::default();
+        self.is_closed = false;
+    }
+
+    /// Indexes whole records, numbering lines from zero. After a fault it holds those before it.
+    pub(super) fn build(&mut self, text: &[u8], dialect: Dialect) -> Result<(), Fault> {
+        self.clear();
+        match dialect.is_plain() {
+            true => self.split::<true>(text, &dialect),
+            false => self.split::<false>(text, &dialect),
+        }
+    }
+
+    /// `PLAIN` is [`Dialect::is_plain`], as a constant so that CSV pays for no other dialect.
+    fn split<const PLAIN: bool>(&mut self, text: &[u8], dialect: &Dialect) -> Result<(), Fault> {
+        let Dialect { delimiter, quote, .. } = *dialect;
+        let splits_at_tabs = !PLAIN && dialect.splits_at_blanks();
+        let comment_mark = dialect.comment_mark();
+        let mut base = self.pass_comments(text, 0, dialect);
+        let mut record = self.begin(base);
         'blocks: while base < text.len() {
             if self.ends.len() - record.first as usize > MAX_COLUMNS {
                 return Err(Fault::TooWide);
             }
-            let mut marks = marks(&text[base..], dialect.delimiter);
-            while marks != 0 {
-                let at = base + marks.trailing_zeros() as usize;
-                marks &= marks - 1;
-                if text[at] == dialect.delimiter {
-                    self.ends.push(at as u32);
-                } else if text[at] != b'"' {
-                    record = self.end_line(record, text, at, dialect)?;
+            let mut found = marks(&text[base..], delimiter, quote);
+            if splits_at_tabs {
+                found |= marks(&text[base..], b'\t', quote);
+            }
+            while found != 0 {
+                let at = base + found.trailing_zeros() as usize;
+                found &= found - 1;
+                if text[at] == delimiter || (splits_at_tabs && text[at] == b'\t') {
+                    if PLAIN || dialect.splits_at(text, record.start(), at) {
+                        self.ends.push(at as u32);
+                    }
+                } else if text[at] != quote {
+                    record = self.end_line::<PLAIN>(record, text, at, dialect)?;
+                    if text.get(record.start()) == Some(&comment_mark) {
+                        base = self.pass_comments(text, record.start(), dialect);
+                        record = self.begin(base);
+                        continue 'blocks;
+                    }
                 } else if let Some(close) = self.pass_quote(&mut record, text, at, dialect)? {
                     if close - base >= BLOCK {
                         base = close + 1;
                         continue 'blocks;
                     }
-                    marks &= !1 << (close - base);
+                    found &= !1 << (close - base);
                 }
             }
             base += BLOCK;
         }
         if record.start() < text.len() {
-            self.end_line(record, text, text.len(), dialect)?;
+            self.end_line::<PLAIN>(record, text, text.len(), dialect)?;
         }
         Ok(())
+    }
+
+    /// The start of the first line from `start` on that is no comment.
+    #[cold]
+    fn pass_comments(&mut self, text: &[u8], mut start: usize, dialect: &Dialect) -> usize {
+        while text.get(start) == Some(&dialect.comment_mark()) {
+            let end = memchr2(b'\n', b'\r', &text[start..]).map_or(text.len(), |len| start + len);
+            if !dialect.is_comment(&text[start..end]) {
+                break;
+            }
+            self.left_out.comment.get_or_insert(self.lines);
+            self.lines += 1;
+            start = next_line(text, end).min(text.len());
+        }
+        start
     }
 
     fn begin(&self, start: usize) -> Record {
@@ -204,12 +153,12 @@ impl Index {
 
     /// Ends `record` at `at`, and begins the next.
     #[inline]
-    fn end_line(
+    fn end_line<const PLAIN: bool>(
         &mut self,
         record: Record,
         text: &[u8],
         at: usize,
-        dialect: Dialect,
+        dialect: &Dialect,
     ) -> Result<Record, Fault> {
         if at < record.start() {
             // The line feed of a pair, which the record began after.
@@ -220,13 +169,72 @@ impl Index {
             return Err(Fault::TooLong);
         }
         if bytes.iter().all(|&byte| byte == dialect.delimiter || b" \t\x1a".contains(&byte)) {
+            if self.ends.len() > record.first as usize && dialect.delimiter != b' ' {
+                self.left_out.bare_delimiters.get_or_insert(record.line);
+            }
+            self.ends.truncate(record.first as usize);
+        } else if !PLAIN && self.is_no_row(bytes, dialect) {
             self.ends.truncate(record.first as usize);
         } else {
-            self.ends.push(at as u32);
+            // Blanks at the end of a line have ended the last field already.
+            let has_ended = !PLAIN
+                && dialect.splits_at_blanks()
+                && self.ends[record.first as usize..]
+                    .last()
+                    .is_some_and(|&end| text[end as usize..at].iter().all(|&byte| is_blank(byte)));
+            if !has_ended {
+                self.ends.push(at as u32);
+            }
             self.records.push(Record { fields: self.ends.len() as u32 - record.first, ..record });
         }
         self.lines += 1;
-        Ok(self.begin(at + 1 + usize::from(text[at..].starts_with(b"\r\n"))))
+        Ok(self.begin(next_line(text, at)))
+    }
+
+    /// Whether a line is decoration, or a comment that is indented like the columns around it.
+    #[inline]
+    fn is_no_row(&mut self, line: &[u8], dialect: &Dialect) -> bool {
+        if dialect.splits_at_blanks() && dialect.is_comment(line.trim_ascii_start()) {
+            self.left_out.comment.get_or_insert(self.lines);
+            return true;
+        }
+        dialect.is_decoration(line)
+    }
+
+    /// Drops the records that are written just as one of `headers` is.
+    pub(super) fn drop_headers(&mut self, text: &[u8], headers: &[String]) {
+        let ends = &self.ends;
+        let is_header = |record: &Record| {
+            let end = ends[(record.first + record.fields - 1) as usize] as usize;
+            let written = &text[record.start()..end];
+            // Files that were joined end to end each bring their own byte-order mark.
+            let written = written.strip_prefix("\u{feff}".as_bytes()).unwrap_or(written);
+            let is_same = |header: &[u8]| header.first() == written.first() && header == written;
+            headers.iter().any(|header| is_same(header.as_bytes()))
+        };
+        if !headers.is_empty()
+            && let Some(first) = self.records.iter().find(|record| is_header(record))
+        {
+            self.left_out.header = Some(first.line);
+            self.records.retain(|record| !is_header(record));
+        }
+    }
+
+    /// Ends a JSON record, whose values are the members from `first` on.
+    #[inline]
+    pub(super) fn end_json_record(&mut self, line: u64, first: usize, start: usize, end: usize) {
+        if !self.members[first..].is_sorted_by(|a, b| a.column < b.column) {
+            // Of two values under one name the last counts, as in most readers.
+            let mut members = self.members.split_off(first);
+            members.reverse();
+            members.sort_by_key(|member| member.column);
+            members.dedup_by_key(|member| member.column);
+            self.members.extend(members);
+        }
+        let fields = (self.members.len() - first) as u32;
+        let start = start as u32;
+        self.members.push(Member { column: u32::MAX, start, end: end as u32 });
+        self.records.push(Record { line, start, first: first as u32, fields, spans_lines: false });
     }
 
     /// Where the field that the quote at `at` opens is closed, if it opens one.
@@ -236,15 +244,16 @@ impl Index {
         record: &mut Record,
         text: &[u8],
         at: usize,
-        dialect: Dialect,
+        dialect: &Dialect,
     ) -> Result<Option<usize>, Fault> {
-        let close = match dialect.quote(text, at) {
+        let close = match dialect.judge_quote(text, at) {
             Quote::ClosedAt(close) => close,
             Quote::Literal => return Ok(None),
             Quote::Faulty(fault) => return Err(fault),
         };
         // Both line ends are below the space, and this test is the cheaper for a short field.
-        if !dialect.is_sheet && text[at..close].iter().fold(false, |low, &byte| low | (byte < b' '))
+        if !dialect.is_sheet()
+            && text[at..close].iter().fold(false, |low, &byte| low | (byte < b' '))
         {
             let lines = count_lines(&text[at..close]);
             self.lines += lines;
@@ -264,22 +273,34 @@ impl Index {
         &text[start as usize..self.ends[at] as usize]
     }
 
+    /// A JSON record's value in a column as it is written, which is empty if it has none.
+    #[inline(always)]
+    pub(super) fn member<'a>(&self, text: &'a str, record: &Record, column: usize) -> &'a str {
+        let members = &self.members[record.first as usize..][..record.fields()];
+        let member = match members.get(column) {
+            Some(member) if member.column as usize == column => member,
+            _ => match members.binary_search_by_key(&column, |member| member.column as usize) {
+                Ok(at) => &members[at],
+                Err(_) => return "",
+            },
+        };
+        &text[member.start as usize..member.end as usize]
+    }
+
     /// A record as it is written, without its line end.
     pub(super) fn written<'a>(&self, text: &'a str, record: &Record) -> &'a str {
-        &text[record.start()..self.ends[(record.first + record.fields - 1) as usize] as usize]
+        let past_fields = (record.first + record.fields) as usize;
+        let end = match self.members.get(past_fields) {
+            Some(whole) => whole.end,
+            None => self.ends[past_fields - 1],
+        };
+        &text[record.start()..end as usize]
     }
 }
 
-/// The next quote is mostly a few bytes on, where a call to `memchr` costs more than the search.
-#[inline]
-fn find_quote(text: &[u8]) -> Option<usize> {
-    const ONES: u128 = u128::MAX / 0xff;
-    let near = text.first_chunk().map_or(0, |&bytes| {
-        let word = u128::from_le_bytes(bytes) ^ (ONES * u128::from(b'"'));
-        // The lowest bit of this is in the first byte that is zero.
-        word.wrapping_sub(ONES) & !word & (ONES << 7)
-    });
-    if near == 0 { memchr(b'"', text) } else { Some(near.trailing_zeros() as usize / 8) }
+/// Where the line after the one that ends at `end` starts.
+pub(super) fn next_line(text: &[u8], end: usize) -> usize {
+    end + 1 + usize::from(text[end..].starts_with(b"\r\n"))
 }
 
 /// The number of line ends.
@@ -289,17 +310,17 @@ pub(super) fn count_lines(text: &[u8]) -> u64 {
 
 /// A bit for each delimiter, quote or line end among the first [`BLOCK`] bytes.
 #[inline]
-fn marks(text: &[u8], delimiter: u8) -> u64 {
+fn marks(text: &[u8], delimiter: u8, quote: u8) -> u64 {
     match text.first_chunk() {
-        Some(block) => block_marks(block, delimiter),
-        None => portable_marks(text, delimiter),
+        Some(block) => block_marks(block, delimiter, quote),
+        None => portable_marks(text, delimiter, quote),
     }
 }
 
-fn portable_marks(bytes: &[u8], delimiter: u8) -> u64 {
+fn portable_marks(bytes: &[u8], delimiter: u8, quote: u8) -> u64 {
     let mut flags = [0; BLOCK];
     for (flag, &byte) in flags.iter_mut().zip(bytes) {
-        *flag = u8::from((byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r'));
+        *flag = u8::from((byte == delimiter) | (byte == quote) | (byte == b'\n') | (byte == b'\r'));
     }
     // The product gathers the low bits of eight bytes in its top byte.
     let gather =
@@ -308,13 +329,13 @@ fn portable_marks(bytes: &[u8], delimiter: u8) -> u64 {
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-fn block_marks(block: &[u8; BLOCK], delimiter: u8) -> u64 {
-    portable_marks(block, delimiter)
+fn block_marks(block: &[u8; BLOCK], delimiter: u8, quote: u8) -> u64 {
+    portable_marks(block, delimiter, quote)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[inline]
-fn block_marks(block: &[u8; BLOCK], delimiter: u8) -> u64 {
+fn block_marks(block: &[u8; BLOCK], delimiter: u8, quote: u8) -> u64 {
     use std::arch::x86_64::*;
     let lanes: [__m128i; 4] = bytemuck::cast(*block);
     lanes.iter().rfold(0, |marks, &lane| {
@@ -322,7 +343,7 @@ fn block_marks(block: &[u8; BLOCK], delimiter: u8) -> u64 {
         let found = unsafe {
             let is = |byte: u8| _mm_cmpeq_epi8(lane, _mm_set1_epi8(byte as i8));
             let line_ends = _mm_or_si128(is(b'\n'), is(b'\r'));
-            _mm_movemask_epi8(_mm_or_si128(line_ends, _mm_or_si128(is(delimiter), is(b'"'))))
+            _mm_movemask_epi8(_mm_or_si128(line_ends, _mm_or_si128(is(delimiter), is(quote))))
         };
         marks << 16 | found as u64
     })
@@ -361,7 +382,7 @@ mod tests {
     fn the_vector_search_agrees_with_the_portable_one() {
         for step in 1..=255u8 {
             let block = std::array::from_fn(|at| (at as u8).wrapping_mul(step));
-            assert_eq!(block_marks(&block, b';'), portable_marks(&block, b';'));
+            assert_eq!(block_marks(&block, b';', b'"'), portable_marks(&block, b';', b'"'));
         }
     }
 }

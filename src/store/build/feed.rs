@@ -32,9 +32,6 @@ pub(crate) trait Feed: Sync {
 pub(crate) struct Staged {
     pub schema: Schema,
     pub rows: u64,
-
-    /// The place in each batch of each of the schema's columns.
-    order: Vec<usize>,
     batches: Vec<StagedBatch>,
 }
 
@@ -46,14 +43,14 @@ struct StagedBatch {
 }
 
 impl Staged {
-    /// Reads a source whole. `check` sees each schema before any time is spent on it.
+    /// Reads some columns of a source whole. `check` sees each schema before any time is spent on it.
     pub(crate) fn new(
         source: &dyn Source,
+        columns: &[usize],
         store: &Path,
         context: &Context,
         check: impl Fn(&Schema) -> Result<()>,
     ) -> Result<Self> {
-        let order: Vec<usize> = (0..source.schema().fields.len()).collect();
         let too_many = || {
             Error::limit(format!(
                 "a store holds at most {} rows; split the table",
@@ -63,9 +60,9 @@ impl Staged {
         if source.rows().is_some_and(|rows| rows > MAX_ROWS) {
             return Err(too_many());
         }
-        let values = source.least_rows().saturating_mul(order.len() as u64);
+        let values = source.least_rows().saturating_mul(columns.len() as u64);
         context.files.require_space_to_ingest(store, values, values.saturating_mul(8))?;
-        source.settle(&order, context)?;
+        source.settle(columns, context)?;
         loop {
             let schema = source.schema();
             check(&schema)?;
@@ -90,20 +87,15 @@ impl Staged {
                 Ok(Vec::new())
             };
             if let Pass::Complete { rows } =
-                source.scan(&Request { columns: &order, may_matter: None }, context, &stage)?
+                source.scan(&Request { columns, may_matter: None }, context, &stage)?
             {
                 let mut batches = into_inner(batches);
                 batches.sort_unstable_by_key(|batch| (batch.numbers.start, batch.numbers.end));
-                return Ok(Self { schema: source.schema(), rows, order, batches });
+                let all = source.schema().fields;
+                let fields = columns.iter().map(|&column| all[column].clone()).collect();
+                return Ok(Self { schema: Schema { fields }, rows, batches });
             }
         }
-    }
-
-    /// Puts the columns in another order.
-    pub(crate) fn reorder(&mut self, order: &[usize]) {
-        self.schema.fields =
-            order.iter().map(|&column| self.schema.fields[column].clone()).collect();
-        self.order = order.iter().map(|&column| self.order[column]).collect();
     }
 }
 
@@ -126,7 +118,7 @@ fn encode(batch: &Batch, bytes: &mut Vec<u8>) -> Result<()> {
 
 impl Feed for Staged {
     fn columns(&self) -> usize {
-        self.order.len()
+        self.schema.fields.len()
     }
 
     fn kind(&self, column: usize) -> ColumnType {
@@ -153,7 +145,7 @@ impl Feed for Staged {
     fn read(&self, column: usize, piece: usize) -> Result<Column> {
         let StagedBatch { file, start, .. } = &self.batches[piece];
         let mut offsets = [0u64; 2];
-        let place = start + (size_of::<u64>() * self.order[column]) as u64;
+        let place = start + (size_of::<u64>() * column) as u64;
         file.read_at(place, bytemuck::cast_slice_mut(&mut offsets))?;
         file.reader(start + offsets[0]..start + offsets[1], 1024).read_column(self.kind(column))
     }

@@ -245,10 +245,8 @@ impl Manifest {
 
     pub(crate) fn schema(&self) -> Schema {
         let field = |entry: &ColumnEntry| Field {
-            name: entry.name.clone(),
-            kind: entry.kind,
             why_text: entry.why_text.as_deref().map(Message::from_stored),
-            computed: None,
+            ..Field::new(&entry.name, entry.kind)
         };
         Schema { fields: self.columns.iter().map(field).collect() }
     }
