@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
-"""Measures page reads against run time for every algorithm, in the GPR paper's experiments.
+"""Measures pages, work and time for every algorithm, in the experiments of its paper.
 
   scripts/suite.py --size smoke
   scripts/suite.py --compare last-night.csv
   scripts/suite.py --only paper --algorithms auto,gpr,gpr-basic,g-mds,lu --time-limit 600
   scripts/suite.py --only real --table HIGGS.parquet --columns c2,c3,c4,c5
 
-It writes results.csv, report.html, ratios.md and plots/ to the work directory. Run again with the
+It writes results.csv, report.html, claims.md and plots/ to the work directory. Run again with the
 same build, it resumes. It exits with 1 if answers differ, an algorithm fails, or on a regression.
 """
 
@@ -18,14 +18,17 @@ from harness import machine, workspace
 from harness.binaries import ROOT, Binaries
 from harness.entry import exit_with, names_among, positive
 from harness.tables import UserTable, disk_for
-from harness.text import markdown, say
+from harness.text import say
 from harness.workspace import Workspace
-from scalability import compare, plan, ratios, records, report
+from scalability import claims, compare, plan, records, report
+from scalability.experiments import ALGORITHMS, EXPERIMENTS, base_name
 from scalability.measure import measure
-from scalability.plan import EXPERIMENTS, SIZES, Point
+from scalability.plan import Point
+from scalability.sizes import SIZES
 from scalability.sweep import Sweep
 
-PAPER_TIME_LIMIT = 300.0
+#: For the experiments that would be of no use if they were stopped.
+LEAST_TIME_LIMITS = {"paper": 300.0, "presort": 30.0}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -33,8 +36,8 @@ def parse_arguments() -> argparse.Namespace:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    algorithms = dict.fromkeys(name for names in plan.ALGORITHMS.values() for name in names)
-    add("--size", choices=SIZES, default="default", help="a minute, under an hour, or the paper's")
+    algorithms = dict.fromkeys(base_name(name) for names in ALGORITHMS.values() for name in names)
+    add("--size", choices=SIZES, default="default", help="a minute, ten, or the papers' sizes")
     add("--only", type=names_among(EXPERIMENTS), help=f"some of: {', '.join(EXPERIMENTS)}")
     add("--algorithms", type=names_among(algorithms), help=f"some of: {', '.join(algorithms)}")
     add("--time-limit", type=positive, metavar="SECONDS", help="for each run (default: by size)")
@@ -57,10 +60,13 @@ def chosen_points(options: argparse.Namespace) -> list[Point]:
     size = SIZES[options.size]
     points = plan.points(size)
     if options.max_rows:
-        points = [p for p in points if getattr(p.store.source, "rows", 0) <= options.max_rows]
+        points = [p for p in points if p.rows <= options.max_rows]
     if options.table:
         points += plan.real_points(size, UserTable(options.table), options.columns.split(","))
     experiments = options.only or [name for name in EXPERIMENTS if name != "paper"]
+    if "lineitem" in experiments and not options.only and workspace.tpch_generator() is None:
+        say("leaving out TPC-H's lineitem, which needs: pip install tpchgen-cli")
+        experiments.remove("lineitem")
     return [point for point in points if point.experiment in experiments]
 
 
@@ -68,12 +74,11 @@ def peak_disk(points: list[Point], keep: bool) -> int:
     """The most that is on disk at once: the store being made, and those kept for later."""
     peak = 0
     for place, point in enumerate(points):
-        others = {earlier.store for earlier in points[:place]} - {point.store}
-        if not keep:
-            others &= {later.store for later in points[place:]}
-        kept = sum(store.source.values for store in others)
+        others = {earlier.data: earlier.source.values for earlier in points[:place]}
+        needed = {later.data for later in points[place + 1 :]} - {point.data}
+        kept = sum(values for data, values in others.items() if keep or data in needed)
         held = disk_for(kept, "store", "parquet") if keep else disk_for(kept, "store")
-        peak = max(peak, held + disk_for(point.store.source.values, "parquet", "store", "spill"))
+        peak = max(peak, held + disk_for(point.source.values, "parquet", "store", "spill"))
     return peak
 
 
@@ -88,9 +93,10 @@ def sweep_points(options: argparse.Namespace, space: Workspace) -> list[records.
     measurer = partial(measure, space, size.repeats)
     sweep = Sweep(path, space.binaries.build, options.algorithms, measurer)
     for place, point in enumerate(points):
-        least = PAPER_TIME_LIMIT if point.experiment == "paper" else 0
+        least = LEAST_TIME_LIMITS.get(point.experiment, 0)
         sweep.visit(point, options.time_limit or max(size.time_limit, least))
-        space.retain(later.store for later in points[place + 1 :])
+        # A store's file is kept for as long as some point reads the file itself.
+        space.retain(later.data for later in points[place + 1 :])
     return sweep.records
 
 
@@ -108,7 +114,7 @@ def main() -> int:
     if earlier is not None:
         problems += compare.regressions(earlier, results)
     path = report.write(directory, results, machine.describe(space.binaries), problems)
-    print(markdown(ratios.HEADER, ratios.table(results)))
+    print(claims.as_markdown(results))
     say("\n".join([*(f"error: {problem}" for problem in problems), f"the report is {path}"]))
     return 1 if problems else 0
 

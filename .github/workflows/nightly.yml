@@ -23,6 +23,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
+      - run: pip install tpchgen-cli
       # The last run that passed, so that a regression keeps failing until it is fixed or accepted.
       - name: Fetch the earlier results
         if: ${{ !inputs.accept }}

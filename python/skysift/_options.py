@@ -51,6 +51,7 @@ class Criteria(Directions, total=False):
     where: str | Sequence[str] | None
     missing: Literal["skip", "worst", "error"]
     algorithm: str | None
+    no_prune: bool
 
 
 class QueryOptions(Criteria, total=False):
@@ -96,6 +97,7 @@ class CombosOptions(QueryOptions, total=False):
     weights: Mapping[Any, float] | None
     differ: int | None
     all: bool
+    fanout: int | None
 
 
 class WhyOptions(QueryOptions, total=False):

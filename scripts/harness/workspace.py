@@ -58,9 +58,7 @@ class Workspace:
         return path
 
     def _generate_lineitem(self, table: Lineitem, path: Path) -> None:
-        # pip puts it beside Python, in an environment that need not be active.
-        program = shutil.which("tpchgen-cli", path=Path(sys.executable).parent)
-        program = program or shutil.which("tpchgen-cli")
+        program = tpch_generator()
         if program is None:
             raise BenchmarkError("tpchgen-cli is missing; pip install -r scripts/requirements.txt")
         flags = [f"--scale-factor={table.scale_factor:g}", f"--output-dir={self.scratch}"]
@@ -92,6 +90,12 @@ class Workspace:
         _remove(self.scratch)
         if not self.keep:
             _remove(self._cache)
+
+
+def tpch_generator() -> str | None:
+    # pip puts it beside Python, in an environment that need not be active.
+    beside_python = shutil.which("tpchgen-cli", path=Path(sys.executable).parent)
+    return beside_python or shutil.which("tpchgen-cli")
 
 
 def disk_used(directory: Path) -> int:

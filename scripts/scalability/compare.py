@@ -1,7 +1,7 @@
 """Finds regressions against an earlier run, which may be from a faster or a slower machine.
 
-Pages do not depend on the machine, so they are compared as they are. An algorithm's time is judged
-by its ratio to the other algorithms' times.
+Pages and counts of work do not depend on the machine, so they are compared as they are. An
+algorithm's time is judged by its ratio to the other algorithms' times.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,9 +9,9 @@ from statistics import median
 
 from harness.process import BenchmarkError
 from harness.text import duration
-from scalability.records import OK, SKIPPED, TIMED_OUT, Record
+from scalability.records import COUNTERS, OK, SKIPPED, TIMED_OUT, Record
 
-PAGE_GROWTH, PAGE_SLACK = 1.1, 16
+COUNT_GROWTH, COUNT_SLACK = 1.1, 16
 TIME_GROWTH, NOISE_SECONDS = 1.5, 0.1
 
 
@@ -48,7 +48,9 @@ def _problems(old: Record, new: Record, pace: float) -> Iterator[str]:
         return
     if new.answer != old.answer:
         yield f"the answer changed from {old.answer} to {new.answer}"
-    if (new.pages or 0) > (old.pages or 0) * PAGE_GROWTH + PAGE_SLACK:
-        yield f"pages rose from {old.pages} to {new.pages}"
+    for field in ("pages", *COUNTERS):
+        before, now = getattr(old, field), getattr(new, field)
+        if before is not None and (now or 0) > before * COUNT_GROWTH + COUNT_SLACK:
+            yield f"{field} rose from {before} to {now}"
     if new.seconds and new.seconds > allowed:
         yield f"took {duration(new.seconds)}, where {duration(expected)} was expected"

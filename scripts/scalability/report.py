@@ -1,12 +1,12 @@
-"""Writes the HTML report, its plots as files of their own, and the ratios as Markdown."""
+"""Writes the HTML report, its plots as files of their own, and the claims as Markdown."""
 
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from pathlib import Path
 
-from harness.text import duration, markdown, number, size
-from scalability import figures, ratios
-from scalability.plan import EXPERIMENTS
+from harness.text import duration, number, size
+from scalability import claims, figures
+from scalability.experiments import EXPERIMENTS
 from scalability.records import OK, TIMED_OUT, Record
 
 HEAD = """<!doctype html>
@@ -19,21 +19,34 @@ h2 { margin-top: 2em; border-bottom: 1px solid #ccc } summary { cursor: pointer 
 table { border-collapse: collapse; font-size: 13px; margin: 1em 0 }
 th, td { padding: 3px 9px; border-bottom: 1px solid #e4e4e4; text-align: right }
 th:first-child, td:first-child { text-align: left } .problem { color: #b00020 }
+.claims th, .claims td { text-align: left; vertical-align: top }
 </style>
 <h1>skysift scalability</h1>"""
 
-METHOD = """<p>Times are of the whole process. Groups are counted on stores presorted for
-minimising. Every algorithm but <code>auto</code> enumerates the groups that are not all skyline
-rows, and counts the rest by formula, as in the GPR paper (Han, Wang, Li and Gao, 2022). The
-baselines here read only the columns they need, so they read less than the paper's, which read whole
-rows. A line ends where its algorithm passed the time limit. A run too long to repeat is shown by
-its cold time. Algorithms that share their first phase read the same pages, so their lines
-coincide.</p>"""
+METHOD = """<p>n is the rows of the table, m the criteria and k the rows of a set. Times are of the
+whole process: one cold run, whose temporary files are read from disk too, and then warm ones. A
+run too long to repeat is shown by its cold time. Pages and counts of work repeat exactly. A line
+ends where its algorithm passed the time limit. A line that coincides with another is drawn wider,
+underneath it.</p>
+<p>Published algorithms run on one thread, and get the whole table unless their name ends in
+<code>+prune</code>. <code>auto</code> is the engine, on all cores. Groups are counted on stores
+presorted for minimising, within a tenth of the table's size. Every algorithm but <code>auto</code>
+enumerates the groups that are not all skyline rows, and counts the rest by formula, as in the GPR
+paper. Combos and cubes are asked of Parquet files.</p>
+<p>A claim holds if the ratio here is at least half the paper's, or is on the right side of 1 where
+the paper gives none. It holds in part if the same algorithm wins, by less.</p>"""
 
 COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
     "Cold": ("cold_seconds", duration),
     "Warm": ("warm_seconds", duration),
+    "Warm runs": ("warm_runs", number),
+    "Fastest": ("fastest_seconds", duration),
+    "Slowest": ("slowest_seconds", duration),
     "Phase 2, ms": ("phase2_ms", number),
+    "Reusable, ms": ("reusable_ms", number),
+    "Dominance tests": ("dominance_tests", number),
+    "Sets examined": ("sets_examined", number),
+    "Peak queue": ("peak_queue", number),
     "Pages read": ("pages_read", number),
     "Pages written": ("pages_written", number),
     "System read": ("os_bytes_read", size),
@@ -57,16 +70,22 @@ def write(directory: Path, records: Sequence[Record], machine: str, problems: li
     parts += (f'<p class="problem">{escape(problem)}</p>' for problem in problems)
     if not problems:
         parts.append("<p>All the algorithms that finished agree on every answer.</p>")
-    parts += [METHOD, "<h2>Beside the paper</h2>", _table(ratios.HEADER, ratios.table(records))]
+    parts.append(METHOD)
     if overview := figures.pages_against_time([r for r in records if r.query.startswith("groups")]):
         parts.append(saved("pages-against-time", overview))
-    for name, experiment in EXPERIMENTS.items():
-        if own := sorted((r for r in records if r.experiment == name), key=lambda r: r.x):
-            parts.append(f"<h2>{escape(experiment.title)}</h2>")
-            parts += (saved(*figure) for figure in figures.of_experiment(name, own))
-            table = _table(["Point", "Outcome", *COLUMNS], map(_cells, own))
-            parts.append(f"<details><summary>Measurements</summary>{table}</details>")
-    (directory / "ratios.md").write_text(markdown(ratios.HEADER, ratios.table(records)))
+    for paper in claims.CLAIMS:
+        parts.append(f"<h2>{escape(paper)}</h2>")
+        parts.append(
+            f'<div class="claims">{_table(claims.HEADER, claims.table(paper, records))}</div>'
+        )
+        for name, experiment in EXPERIMENTS.items():
+            own = sorted((r for r in records if r.experiment == name), key=lambda r: r.x)
+            if own and experiment.paper == paper:
+                parts.append(f"<h3>{escape(experiment.title)}</h3>")
+                parts += (saved(*figure) for figure in figures.of_experiment(name, own))
+                table = _table(["Point", "Outcome", *COLUMNS], map(_cells, own))
+                parts.append(f"<details><summary>Measurements</summary>{table}</details>")
+    (directory / "claims.md").write_text(claims.as_markdown(records), encoding="utf-8")
     path = directory / "report.html"
     path.write_text("\n".join([*parts, "</html>\n"]), encoding="utf-8")
     return path

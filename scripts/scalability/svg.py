@@ -5,8 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 
-WIDTH, HEIGHT = 560, 340
-LEFT, RIGHT, TOP, BOTTOM = 68, 440, 40, 288
+WIDTH, HEIGHT = 570, 380
+LEFT, RIGHT, TOP, BOTTOM = 68, 440, 80, 328
+LONGEST_CAPTION = 92
+#: Marks that are fewer pixels apart than this would hide each other.
+NEAR = 2.5
 COLOURS = (
     *("#d55e00", "#0072b2", "#56b4e9", "#009e73", "#e69f00"),
     *("#cc79a7", "#7a5195", "#8c6d31", "#555555"),
@@ -29,6 +32,8 @@ class Series:
     style: int
     points: Sequence[tuple[float, float]]
     is_estimate: bool = False
+    #: For some x, the least and the greatest y of repeated runs.
+    spreads: Sequence[tuple[float, float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -57,23 +62,53 @@ class Axis:
         )
 
 
-def plot(title: str, x: Axis, y: Axis, series: Sequence[Series], joined: bool = True) -> str:
+Spots = Sequence[tuple[float, float]]
+
+
+def plot(
+    title: str,
+    captions: Sequence[str],
+    axes: tuple[Axis, Axis],
+    series: Sequence[Series],
+    joined: bool = True,
+) -> str:
+    """A line or a mark that would be hidden by another is drawn wider, and underneath."""
+    x, y = axes
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" '
         f'height="{HEIGHT}" font-family="sans-serif" font-size="12" fill="#222" role="img">',
         f'<title>{escape(title)}</title><rect width="100%" height="100%" fill="#fff"/>',
-        _text(LEFT, 22, title, "start", ' font-size="14" font-weight="bold"'),
+        _text(12, 22, title, "start", ' font-size="14" font-weight="bold"'),
         *_axes(x, y),
     ]
+    for line, caption in enumerate(captions):
+        shown = caption if len(caption) <= LONGEST_CAPTION else caption[: LONGEST_CAPTION - 1] + "…"
+        parts.append(_text(12, 39 + 14 * line, shown, "start", ' font-size="11" fill="#555"'))
+    placed = [
+        [(x.place(a, LEFT, RIGHT), y.place(b, BOTTOM, TOP)) for a, b in each.points]
+        for each in series
+    ]
+    marks = []
     for place, each in reversed(list(enumerate(series))):
-        spots = [(x.place(a, LEFT, RIGHT), y.place(b, BOTTOM, TOP)) for a, b in each.points]
+        spots, above = placed[place], placed[:place]
         level = TOP + 8 + 19 * place
         if joined:
-            parts += [_line(each, spots), _line(each, [(RIGHT + 14, level), (RIGHT + 36, level)])]
+            hiding = sum(sum(_is_near(spot, other) for spot in spots) > 1 for other in above)
+            sample = [(RIGHT + 14, level), (RIGHT + 36, level)]
+            parts += [_line(each, spots, 1.6 + 3 * hiding), _line(each, sample, 1.6)]
+        for at, least, most in each.spreads:
+            ends = y.place(least, BOTTOM, TOP), y.place(most, BOTTOM, TOP)
+            marks.append(_whisker(each, x.place(at, LEFT, RIGHT), *ends))
         if not each.is_estimate:
-            parts += (_marker(each, *spot) for spot in [*spots, (RIGHT + 25, level)])
+            for spot in spots:
+                marks.append(_marker(each, spot, 1 + 0.6 * sum(_is_near(spot, o) for o in above)))
+            marks.append(_marker(each, (RIGHT + 25, level), 1))
         parts.append(_text(RIGHT + 42, level + 4, each.name, "start"))
-    return "\n".join([*parts, "</svg>\n"])
+    return "\n".join([*parts, *marks, "</svg>\n"])
+
+
+def _is_near(spot: tuple[float, float], others: Spots) -> bool:
+    return any(math.dist(spot, other) < NEAR for other in others)
 
 
 def _axes(x: Axis, y: Axis) -> Iterator[str]:
@@ -104,13 +139,20 @@ def _colour(series: Series) -> str:
     return COLOURS[series.style % len(COLOURS)]
 
 
-def _line(series: Series, spots: Sequence[tuple[float, float]]) -> str:
+def _line(series: Series, spots: Spots, width: float) -> str:
     points = " ".join(f"{x},{y}" for x, y in spots)
     dashes = ' stroke-dasharray="5 4"' * series.is_estimate
-    paint = f'fill="none" stroke="{_colour(series)}" stroke-width="1.6"{dashes}'
+    paint = f'fill="none" stroke="{_colour(series)}" stroke-width="{width:g}"{dashes}'
     return f'<polyline points="{points}" {paint}/>'
 
 
-def _marker(series: Series, x: float, y: float) -> str:
+def _whisker(series: Series, x: float, low: float, high: float) -> str:
+    return (
+        f'<path d="M{x - 6} {low}h12m-6 0V{high}m-6 0h12" fill="none" stroke="{_colour(series)}"/>'
+    )
+
+
+def _marker(series: Series, spot: tuple[float, float], scale: float) -> str:
     outline = MARKERS[series.style % len(MARKERS)]
-    return f'<path transform="translate({x} {y})" d="{outline}" fill="{_colour(series)}"/>'
+    transform = f"translate({spot[0]} {spot[1]}) scale({scale:g})"
+    return f'<path transform="{transform}" d="{outline}" fill="{_colour(series)}"/>'

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from harness.text import duration, say
 from scalability import records
+from scalability.experiments import base_name
 from scalability.plan import Point
 from scalability.records import OK, REFUSED, SKIPPED, TIMED_OUT, Record
 
@@ -25,12 +26,14 @@ class Sweep:
 
     def visit(self, point: Point, time_limit: float) -> None:
         for algorithm in point.algorithms:
-            if self.algorithms is None or algorithm in self.algorithms:
+            if self.algorithms is None or base_name(algorithm) in self.algorithms:
                 self._add(self._record(point, algorithm, time_limit))
 
     def _record(self, point: Point, algorithm: str, time_limit: float) -> Record:
-        where = (point.experiment, point.x, point.store.name, point.query)
+        where = (point.experiment, point.x, point.data.name, point.query)
         blank = Record(*where, algorithm, SKIPPED, time_limit, self.build)
+        blank = replace(blank, rows=point.rows or None, criteria=len(point.criteria))
+        blank = replace(blank, k=point.k, memory=point.memory)
         for known in self.records:
             if _settles(known, blank):
                 return replace(known, experiment=point.experiment, x=point.x)
@@ -41,7 +44,7 @@ class Sweep:
         return record
 
     def _add(self, record: Record) -> None:
-        if record.status in (TIMED_OUT, REFUSED):
+        if record.status == TIMED_OUT:
             self._gave_up.add((record.experiment, record.algorithm))
         self.records = [*(old for old in self.records if old.label != record.label), record]
         records.save(self.path, self.records)

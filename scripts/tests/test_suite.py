@@ -6,18 +6,22 @@ from dataclasses import replace
 import pytest
 
 from harness.process import BenchmarkError, run
-from scalability import plan, ratios, records
+from scalability import claims, plan, records, svg
 from scalability.compare import regressions
+from scalability.evidence import between, growth
 from scalability.records import OK, SKIPPED, TIMED_OUT, Record, disagreements
+from scalability.sizes import SIZES
 from scalability.sweep import Sweep
 
-POINTS = plan.points(plan.SIZES["default"])
+POINTS = plan.points(SIZES["default"])
 BY_K = [point for point in POINTS if point.experiment == "k"]
 
 
 def record(algorithm, seconds=1.0, **changes):
     usual = Record("rows", 1e6, "table", "groups", algorithm, OK, 15.0, "build", answer="7")
-    return replace(usual, **{"warm_seconds": seconds, "pages_read": 1000, **changes})
+    return replace(
+        usual, **{"warm_seconds": seconds, "pages_read": 1000, "dominance_tests": 500, **changes}
+    )
 
 
 def stopped(algorithm, **changes):
@@ -66,9 +70,9 @@ def test_a_new_build_is_measured_again(tmp_path):
 
 
 def test_experiments_share_their_centre(tmp_path):
-    centres = [p for p in POINTS if (p.store, p.query) == (BY_K[2].store, BY_K[2].query)]
+    centres = [p for p in POINTS if (p.data, p.query) == (BY_K[2].data, BY_K[2].query)]
     results, measured = sweep(tmp_path, centres)
-    assert (len(measured), len(results)) == (2, 8)
+    assert (len(measured), len(results)) == (2, 5)
 
 
 def test_harder_points_are_skipped_until_the_limit_is_raised(tmp_path):
@@ -91,6 +95,7 @@ def test_a_slower_machine_and_noise_are_no_regression():
     [
         (record("gpr", 1.5), "took 1.5 s"),
         (record("gpr", 0.5, pages_written=200), "pages rose"),
+        (record("gpr", 0.5, dominance_tests=600), "dominance_tests rose"),
         (record("gpr", 0.5, answer="8"), "answer changed"),
         (stopped("gpr"), "timed out"),
     ],
@@ -107,10 +112,44 @@ def test_runs_with_nothing_in_common_do_not_pass():
 
 
 def test_a_ratio_to_a_stopped_run_is_a_bound():
-    table = ratios.table([record("gpr", 0.5), record("g-mds", 2), stopped("lu")])
-    means = {name: mean for name, _, mean, _ in table}
-    assert means["Warm time, g-mds / gpr"] == "4x"
-    assert means["Warm time, lu / gpr"] == "over 30x"
+    runs = [record("gpr", 0.5, rows=1000, k=4), record("g-mds", 2), stopped("lu")]
+    assert str(between("rows", "seconds", "g-mds", "gpr").find(runs)) == "4x at n = 1,000, k = 4"
+    assert str(between("rows", "seconds", "lu", "gpr").find(runs)).startswith("over 30x")
+    assert between("rows", "pages", "lu", "gpr").find(runs) is None
+
+
+@pytest.mark.parametrize(
+    ("slower", "verdict"),
+    [
+        (record("lu", 6), "holds"),
+        (record("lu", 2), "holds in part"),
+        (record("lu", 0.5), "does not hold"),
+        (stopped("lu", time_limit=2), "holds at least in part"),
+        (record("sp"), "not measured"),
+    ],
+)
+def test_a_claim_is_judged_by_the_records(slower, verdict):
+    claim = claims.Claim("", "", between("rows", "seconds", "lu", "gpr"), "", factor=10)
+    assert claim.verdict(claim.evidence.find([record("gpr"), slower])) == verdict
+
+
+def test_growth_is_from_the_first_point_to_the_last():
+    runs = [record("gpr", seconds, x=x) for x, seconds in [(3, 6), (1, 2), (2, 99)]]
+    assert growth("rows", "seconds", "gpr").find(runs).ratio == 3
+
+
+def test_every_claim_rests_on_runs_that_the_suite_makes():
+    planned = {(point.experiment, name) for point in POINTS for name in point.algorithms}
+    for claim in (claim for own in claims.CLAIMS.values() for claim in own):
+        for runs in claim.evidence.above, claim.evidence.below:
+            assert (runs.experiment, runs.algorithm) in planned
+
+
+def test_a_line_under_another_is_wider():
+    axis = svg.Axis("x", [1, 2], is_logarithmic=False)
+    series = [svg.Series(name, style, [(1, 1), (2, 2)]) for style, name in enumerate("ab")]
+    picture = svg.plot("", [], (axis, axis), series)
+    assert picture.index('stroke-width="4.6"') < picture.rindex('stroke-width="1.6"')
 
 
 def test_a_run_is_stopped_at_its_limit():

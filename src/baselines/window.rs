@@ -1,5 +1,6 @@
 //! The window of the nested-loop algorithms: the rows that each new row is compared with.
 
+use crate::runtime::Counter;
 use std::cmp::Ordering;
 
 /// Points side by side in one array, each with a tag.
@@ -37,6 +38,12 @@ impl<T> Window<T> {
         self.keys.extend_from_slice(point);
         self.keys[slot * self.dimensions..].rotate_right(self.dimensions);
         self.tags.insert(slot, tag);
+    }
+
+    /// Removes a row, and keeps the order of the others.
+    pub(super) fn remove(&mut self, slot: usize) {
+        self.keys.drain(slot * self.dimensions..(slot + 1) * self.dimensions);
+        self.tags.remove(slot);
     }
 
     /// Removes a row, and puts the last in its slot.
@@ -122,11 +129,11 @@ fn scan(
     rows: &[u64],
     stride: usize,
     point: &[u64],
-    mut row: usize,
+    from: usize,
     wanted: impl Fn(usize, Relation) -> bool,
 ) -> Option<(usize, Relation)> {
-    loop {
-        let keys = rows.get(row * stride..row * stride + point.len())?;
+    let mut row = from;
+    while let Some(keys) = rows.get(row * stride..row * stride + point.len()) {
         // No early exit: a branch on each key would be mispredicted half of the time.
         let (mut better, mut worse) = (false, false);
         for (key, own) in keys.iter().zip(point) {
@@ -134,8 +141,11 @@ fn scan(
             worse |= key > own;
         }
         if wanted(row, (better, worse)) {
+            Counter::DominanceTests.record(row + 1 - from);
             return Some((row, (better, worse)));
         }
         row += 1;
     }
+    Counter::DominanceTests.record(row - from);
+    None
 }

@@ -40,7 +40,12 @@ impl Arguments {
         let is_summary = is_whole && session.format == Format::Table;
         let shows_columns = !self.signatures && !is_summary && session.format != Format::Jsonl;
         let query = session.query(shows_columns)?;
-        if !is_whole && !self.signatures && !session.plots() && query.is_automatic() {
+        if !is_whole
+            && !self.signatures
+            && !session.plots()
+            && query.is_automatic()
+            && !query.common.no_prune
+        {
             return self.run_chosen(session, &query);
         }
         let cube = session.table.cube(&query)?;

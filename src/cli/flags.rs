@@ -1,6 +1,7 @@
 //! The flags that several commands share. Those of the library's options come from its tables.
 
 use super::defined::Defined;
+use super::stats::MeasureFlags;
 use crate::output::Format;
 use crate::runtime::LEAST_MEMORY;
 use crate::{Query, ReadOptions, Resources, units};
@@ -38,13 +39,8 @@ pub(super) struct QueryFlags {
     pub read: Defined<ReadOptions>,
     #[command(flatten)]
     pub run: RunFlags,
-
-    /// End standard error with one JSON object of rows, pages and times
-    #[arg(long, help_heading = "Measuring")]
-    pub stats: bool,
-    /// Evict the table's files from the page cache first
-    #[arg(long, help_heading = "Measuring")]
-    pub cold: bool,
+    #[command(flatten)]
+    pub measure: MeasureFlags,
 }
 
 /// The flag that narrows a skyline or a front of combos once it is found.

@@ -129,7 +129,7 @@ impl Arguments {
         let is_bounded = self.limit.is_some() || self.top.is_some();
         if self.count {
             groups.count().map(Some)
-        } else if self.flags.stats || self.sample.is_some() {
+        } else if self.flags.measure.stats || self.sample.is_some() {
             groups.quick_count().map(Some)
         } else if self.flags.run.quiet && is_bounded && !session.plots() {
             Ok(None)

@@ -11,6 +11,7 @@ mod progress;
 mod session;
 mod sets;
 mod skyline;
+mod stats;
 mod store;
 mod why;
 
@@ -52,11 +53,11 @@ enum Command {
     /// Add rows to a store
     Append(store::Append),
     /// Merge a store's appended rows into its presorted base
-    Compact(store::Maintain),
+    Compact(store::Compact),
     /// Describe a store, or show how files are read
     Info(info::Arguments),
     /// Check every byte of a store
-    Verify(store::Maintain),
+    Verify(store::Verify),
     /// Print a shell's completion script
     Completions {
         /// The shell to complete for
@@ -129,9 +130,9 @@ fn run(command: Command, line: Option<CommandLine>) -> Result<()> {
         Command::Why(arguments) => arguments.run(),
         Command::Ingest(arguments) => arguments.run(),
         Command::Append(arguments) => arguments.run(),
-        Command::Compact(arguments) => arguments.compact(),
+        Command::Compact(arguments) => arguments.run(),
         Command::Info(arguments) => arguments.run(),
-        Command::Verify(arguments) => arguments.verify(),
+        Command::Verify(arguments) => arguments.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut definition(), "skysift", &mut script);

@@ -4,15 +4,15 @@ use super::flags::QueryFlags;
 use super::plot::PlotFile;
 use super::progress::Bar;
 use super::say;
+use super::stats::Stopwatch;
 use crate::output::plot::{Command, Figure, Subject};
 use crate::output::{Destination, Format, Printed, Sheet};
 use crate::query::tabular::Counting;
 use crate::{
-    AnswerTable, ColumnType, Error, Field, Query, Report, Result, Rows, Table, Value, files,
+    AnswerTable, ColumnType, Error, Field, Query, Report, Resources, Result, Rows, Table, Value,
 };
 use std::fmt::Display;
 use std::path::Path;
-use std::time::{Duration, Instant};
 
 pub(super) struct Session<'a> {
     pub table: Table,
@@ -23,8 +23,7 @@ pub(super) struct Session<'a> {
     plot: Option<PlotFile>,
     bar: Bar,
     notices_shown: usize,
-    started: Instant,
-    os_bytes_before: Option<u64>,
+    stopwatch: Stopwatch,
 }
 
 impl<'a> Session<'a> {
@@ -60,42 +59,19 @@ impl<'a> Session<'a> {
         }
         let usual = if out.is_terminal() { Format::Table } else { Format::Csv };
         let format = flags.format.or_else(|| named.and_then(Format::of_path)).unwrap_or(usual);
-        let other_formats = [
-            "feather", "arrow", "arrows", "ipc", "npy", "npz", "ods", "xlsb", "xlsm", "orc",
-            "avro", "md", "html", "xml", "bz2", "xz", "sqlite", "db", "pkl",
-        ];
         if let Some(path) = named.filter(|_| flags.format.is_none() && !flags.run.quiet)
-            && path.extension().is_some_and(|end| {
-                other_formats.iter().any(|other| end.eq_ignore_ascii_case(other))
-            })
+            && names_unwritten_format(path)
         {
             say(&format!(
                 "note: {} gets CSV, as skysift does not write that format; use .csv, .tsv, .jsonl or .parquet",
                 path.display()
             ));
         }
-        if flags.cold
-            && !flags.table.iter().fold(true, |evicted, path| files::evict(path) & evicted)
-            && !flags.run.quiet
-        {
-            say("note: --cold could not evict the table from the page cache");
-        }
-        let (started, os_bytes_before) =
-            (Instant::now(), flags.stats.then(files::os_bytes_read).flatten());
-        let (bar, resources) = Bar::attach(flags.run.resources(), flags.run.quiet);
+        let stopwatch = flags.measure.start(&flags.table, flags.run.quiet);
+        let resources = Resources { cold: flags.measure.cold, ..flags.run.resources() };
+        let (bar, resources) = Bar::attach(resources, flags.run.quiet);
         let table = Table::open_with(&flags.table, &flags.read.0, &resources)?;
-        Ok(Self {
-            table,
-            query,
-            format,
-            out,
-            flags,
-            plot,
-            bar,
-            notices_shown: 0,
-            started,
-            os_bytes_before,
-        })
+        Ok(Self { table, query, format, out, flags, plot, bar, notices_shown: 0, stopwatch })
     }
 
     /// The query, sparing it the columns unless they will be printed or name the marks of a plot.
@@ -197,32 +173,9 @@ impl<'a> Session<'a> {
         self.notify(report);
         self.plot.map_or(Ok(()), |plot| plot.out.commit())?;
         self.out.commit()?;
-        if self.flags.stats {
-            let os_bytes =
-                files::os_bytes_read().zip(self.os_bytes_before).map(|(now, before)| now - before);
-            say(&stats(report, results, os_bytes, self.started.elapsed()));
-        }
+        self.stopwatch.end_query(report, results);
         Ok(())
     }
-}
-
-fn stats(report: &Report, results: impl Display, os_bytes: Option<u64>, total: Duration) -> String {
-    let milliseconds = |time: Duration| format!("{:.3}", time.as_secs_f64() * 1e3);
-    let entries = [
-        ("algorithm", format!("{:?}", report.algorithm)),
-        ("rows_total", report.rows_total.to_string()),
-        ("rows_scanned", report.rows_scanned.to_string()),
-        ("candidates", report.candidates.to_string()),
-        ("results", results.to_string()),
-        ("pages_read", report.pages_read.to_string()),
-        ("pages_written", report.pages_written.to_string()),
-        ("os_bytes_read", os_bytes.map_or("null".into(), |bytes| bytes.to_string())),
-        ("simd", format!("{:?}", report.simd)),
-        ("phase1_ms", milliseconds(report.phase1)),
-        ("phase2_ms", milliseconds(report.phase2)),
-        ("total_ms", milliseconds(total)),
-    ];
-    format!("{{{}}}", entries.map(|(key, value)| format!("{key:?}:{value}")).join(","))
 }
 
 /// An answer must not replace the table that it came from.
@@ -277,4 +230,14 @@ pub(super) fn json(value: Value<'_>) -> String {
     let mut json = String::new();
     crate::output::json_value(&value, &mut json);
     json
+}
+
+/// Whether a path's extension promises a format that is not written.
+fn names_unwritten_format(path: &Path) -> bool {
+    const EXTENSIONS: &[&str] = &[
+        "feather", "arrow", "arrows", "ipc", "npy", "npz", "ods", "xlsb", "xlsm", "orc", "avro",
+        "md", "html", "xml", "bz2", "xz", "sqlite", "db", "pkl",
+    ];
+    let Some(extension) = path.extension() else { return false };
+    EXTENSIONS.iter().any(|other| extension.eq_ignore_ascii_case(other))
 }

@@ -3,9 +3,10 @@
 use super::defined::Defined;
 use super::flags::RunFlags;
 use super::progress::Bar;
+use super::stats::MeasureFlags;
 use super::{print, say};
 use crate::output::printable;
-use crate::{ReadOptions, Result, Store, StoreInfo, units};
+use crate::{ReadOptions, Resources, Result, Store, StoreInfo, units};
 use clap::Args;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
@@ -33,6 +34,8 @@ pub(super) struct Ingest {
     read: Defined<ReadOptions>,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    measure: MeasureFlags,
 }
 
 #[derive(Args)]
@@ -46,10 +49,22 @@ pub(super) struct Append {
     read: Defined<ReadOptions>,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    measure: MeasureFlags,
 }
 
 #[derive(Args)]
-pub(super) struct Maintain {
+pub(super) struct Compact {
+    /// The store's directory
+    store: PathBuf,
+    #[command(flatten)]
+    run: RunFlags,
+    #[command(flatten)]
+    measure: MeasureFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Verify {
     /// The store's directory
     store: PathBuf,
     #[command(flatten)]
@@ -59,7 +74,9 @@ pub(super) struct Maintain {
 /// Runs a write, and reports on it. Ctrl-C lets it clear up first; a second one does not wait.
 fn write(
     path: &Path,
+    inputs: &[PathBuf],
     flags: &RunFlags,
+    measure: &MeasureFlags,
     work: impl FnOnce(&Store) -> Result<StoreInfo>,
 ) -> Result<()> {
     let interrupted = Arc::new(AtomicBool::new(false));
@@ -68,7 +85,9 @@ fn write(
         _ = signal_hook::flag::register_conditional_default(signal, interrupted.clone());
         _ = signal_hook::flag::register(signal, interrupted.clone());
     }
-    let (bar, resources) = Bar::attach(flags.resources().cancel_on(interrupted), flags.quiet);
+    let stopwatch = measure.start(inputs, flags.quiet);
+    let resources = Resources { cold: measure.cold, ..flags.resources() };
+    let (bar, resources) = Bar::attach(resources.cancel_on(interrupted), flags.quiet);
     let info =
         work(&Store::at(path).with_resources(&resources)).map_err(|error| match error.kind() {
             crate::ErrorKind::Cancelled => error.and("nothing was changed"),
@@ -79,6 +98,7 @@ fn write(
         info.notices.iter().for_each(|notice| say(&format!("note: {notice}")));
         say(&summary(path, &info));
     }
+    stopwatch.end_write(&info);
     Ok(())
 }
 
@@ -97,7 +117,7 @@ pub(super) fn summary(path: &Path, info: &StoreInfo) -> String {
 impl Ingest {
     pub(super) fn run(&self) -> Result<()> {
         let options = crate::Ingest::new().min(&self.min).max(&self.max).force(self.force);
-        write(&self.output, &self.run, |store| {
+        write(&self.output, &self.files, &self.run, &self.measure, |store| {
             store.ingest_files(&self.files, &self.read.0, &options)
         })
     }
@@ -105,16 +125,21 @@ impl Ingest {
 
 impl Append {
     pub(super) fn run(&self) -> Result<()> {
-        write(&self.store, &self.run, |store| store.append_files(&self.files, &self.read.0))
+        write(&self.store, &self.files, &self.run, &self.measure, |store| {
+            store.append_files(&self.files, &self.read.0)
+        })
     }
 }
 
-impl Maintain {
-    pub(super) fn compact(&self) -> Result<()> {
-        write(&self.store, &self.run, Store::compact)
+impl Compact {
+    pub(super) fn run(&self) -> Result<()> {
+        let inputs = std::slice::from_ref(&self.store);
+        write(&self.store, inputs, &self.run, &self.measure, Store::compact)
     }
+}
 
-    pub(super) fn verify(&self) -> Result<()> {
+impl Verify {
+    pub(super) fn run(&self) -> Result<()> {
         let (bar, resources) = Bar::attach(self.run.resources(), self.run.quiet);
         let info = Store::at(&self.store).with_resources(&resources).verify()?;
         bar.stop();

@@ -20,6 +20,7 @@ pub(crate) use spool::Spool;
 pub(crate) use temp::{TempFile, TempReader, TempWriter};
 
 use crate::{Error, Result};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -50,6 +51,7 @@ pub(crate) struct Files {
     counters: Arc<Counters>,
     temp_dir: Arc<Path>,
     watcher: Option<Watcher>,
+    is_cold: bool,
 }
 
 #[derive(Default)]
@@ -60,7 +62,12 @@ struct Counters {
 
 impl Files {
     pub(crate) fn new(temp_dir: PathBuf, watcher: Option<Watcher>) -> Self {
-        Self { counters: Arc::default(), temp_dir: temp_dir.into(), watcher }
+        Self { counters: Arc::default(), temp_dir: temp_dir.into(), watcher, is_cold: false }
+    }
+
+    /// Whether to keep temporary files out of the page cache, so that their reads reach the disk.
+    pub(crate) fn cold(self, is_cold: bool) -> Self {
+        Self { is_cold, ..self }
     }
 
     pub(crate) fn temp_dir(&self) -> &Path {
@@ -120,14 +127,20 @@ pub(crate) fn evict(path: &Path) -> bool {
     if let Ok(entries) = fs::read_dir(path) {
         return entries.flatten().fold(true, |evicted, entry| evict(&entry.path()) & evicted);
     }
-    #[cfg(target_os = "linux")]
-    if path.is_file()
-        && let Ok(file) = fs::File::open(path)
-    {
-        // Dirty pages cannot be dropped, so write them first.
-        let advice = rustix::fs::Advice::DontNeed;
-        return file.sync_data().is_ok() && rustix::fs::fadvise(&file, 0, None, advice).is_ok();
-    }
+    // Dirty pages cannot be dropped, so write them first.
+    let evict_file = |file: fs::File| file.sync_data().is_ok() && drop_pages(&file, 0..u64::MAX);
+    path.is_file() && fs::File::open(path).is_ok_and(evict_file)
+}
+
+/// Drops the clean pages of a range of a file from the page cache. Says whether the system can.
+#[cfg(target_os = "linux")]
+fn drop_pages(file: &fs::File, range: Range<u64>) -> bool {
+    let length = (range.end - range.start).min(i64::MAX as u64).try_into().ok();
+    rustix::fs::fadvise(file, range.start, length, rustix::fs::Advice::DontNeed).is_ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn drop_pages(_: &fs::File, _: Range<u64>) -> bool {
     false
 }
 

@@ -1,24 +1,35 @@
 //! Temporary files. They have no name, so they vanish with the process however it ends.
 
-use super::{Call, Files};
+use super::{Call, Files, drop_pages};
 use crate::Result;
 use std::fs::File;
+use std::io;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The most bytes that the page cache holds as one piece.
+const LARGEST_FOLIO: u64 = 2 << 20;
 
 /// A scratch file that any number of threads may append to and read from.
 pub(crate) struct TempFile {
     files: Files,
     file: File,
     len: AtomicU64,
+    /// How much of it has been written to the disk and dropped from the page cache.
+    evicted: AtomicU64,
 }
 
 impl Files {
     pub(crate) fn temp(&self) -> Result<TempFile> {
         let file =
             self.call(Call::Open, &self.temp_dir, || tempfile::tempfile_in(&self.temp_dir))?;
-        Ok(TempFile { files: self.clone(), file, len: AtomicU64::new(0) })
+        Ok(TempFile {
+            files: self.clone(),
+            file,
+            len: AtomicU64::new(0),
+            evicted: AtomicU64::new(0),
+        })
     }
 }
 
@@ -43,7 +54,25 @@ impl TempFile {
     /// Fills `bytes` from offset `start`.
     pub(crate) fn read_at(&self, start: u64, bytes: &mut [u8]) -> Result<()> {
         self.files.count_read(bytes.len());
-        self.files.call(Call::Read, &self.files.temp_dir, || self.file.read_exact_at(bytes, start))
+        self.files.call(Call::Read, &self.files.temp_dir, || match self.files.is_cold {
+            true => self.read_cold(start, bytes),
+            false => self.file.read_exact_at(bytes, start),
+        })
+    }
+
+    /// Reads from the disk, and leaves nothing in the page cache for a later pass.
+    fn read_cold(&self, start: u64, bytes: &mut [u8]) -> io::Result<()> {
+        let end = start + bytes.len() as u64;
+        if end > self.evicted.load(Relaxed) {
+            let len = self.len();
+            self.file.sync_data()?;
+            drop_pages(&self.file, 0..u64::MAX);
+            self.evicted.store(len, Relaxed);
+        }
+        self.file.read_exact_at(bytes, start)?;
+        // The system drops only whole folios, and one may have begun before this read.
+        drop_pages(&self.file, start.saturating_sub(LARGEST_FOLIO)..end);
+        Ok(())
     }
 
     /// Appends one contiguous range through a buffer. Nothing else may append meanwhile.

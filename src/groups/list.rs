@@ -8,9 +8,10 @@
 //! the same subsets again under every child.
 
 use super::graph::{Closed, Graph};
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 use crate::subsets::{Flow, Visit, for_each_subset};
 use std::cmp::Reverse;
+use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reuse {
@@ -25,19 +26,27 @@ pub(crate) fn list_mixed(
     context: &Context,
     visit: &mut Visit<'_>,
 ) -> Flow {
-    let roots = graph.with_parents(if reuse == Reuse::Subsets { 2 } else { 1 });
+    search(graph, 0..graph.with_parents(2), context, visit)?;
+    context.time_reusable(|| match reuse {
+        Reuse::Subsets => reuse_subsets(graph, context, visit),
+        Reuse::Nothing => {
+            search(graph, graph.with_parents(2)..graph.with_parents(1), context, visit)
+        }
+    })
+}
+
+/// Visits the groups whose first row in the graph's order is at one of some places.
+fn search(graph: &Graph, roots: Range<usize>, context: &Context, visit: &mut Visit<'_>) -> Flow {
+    Counter::SetsExamined.record(roots.len());
     let mut group = Closed::new(graph);
-    for root in 0..roots {
-        context.progress("listing", root as u64, roots as u64)?;
+    for root in roots.clone() {
+        context.progress("listing", root as u64, roots.end as u64)?;
         if graph.len() - root >= graph.size && group.add(graph.order[root]) {
             explore(&graph.order[root + 1..], &mut group, context, visit)?;
             group.truncate(0);
         }
     }
-    match reuse {
-        Reuse::Subsets => reuse_subsets(graph, context, visit),
-        Reuse::Nothing => Ok(()),
-    }
+    Ok(())
 }
 
 /// Completes `group` in every way with units of the rows in `tail`.
@@ -59,13 +68,15 @@ pub(crate) fn explore(
     for (place, &row) in tail.iter().enumerate() {
         let left = tail.len() - place;
         if left < size + room && left - held(&tail[place..], group) < room {
-            break;
+            Counter::SetsExamined.record(place);
+            return Ok(());
         }
         if !group.holds(row) && group.add(row) {
             explore(&tail[place + 1..], group, context, visit)?;
             group.truncate(size);
         }
     }
+    Counter::SetsExamined.record(tail.len());
     Ok(())
 }
 
@@ -110,6 +121,7 @@ impl Pass<'_, '_> {
             if room > 2 && self.children.len() + most(best) < room {
                 break;
             }
+            Counter::SetsExamined.record(1);
             let children = self.children.len();
             self.group.push(best[0]);
             self.children.extend_from_slice(self.graph.only_children(best[0]));
@@ -122,8 +134,14 @@ impl Pass<'_, '_> {
 
     /// Fills the room with the subset's own children or, if it is two, with a row and its dominator.
     fn complete(&mut self, room: usize) -> Flow {
-        for_each_subset(&self.children, room, &mut self.group, |group| (self.visit)(group))?;
+        let mut formed = 0;
+        for_each_subset(&self.children, room, &mut self.group, |group| {
+            formed += 1;
+            (self.visit)(group)
+        })?;
+        Counter::SetsExamined.record(formed);
         if room == 2 {
+            Counter::SetsExamined.record(self.singles.len());
             let subset = self.group.len();
             self.group.extend([0, 0]);
             for unit in self.singles {

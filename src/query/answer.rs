@@ -1,7 +1,7 @@
 //! What all answers have: rows, counts, and a report of the work.
 
 use crate::runtime::{Context, lock};
-use crate::scan::{Access, Scanned};
+use crate::scan::{Access, Data, Scanned};
 use crate::value::Column;
 use crate::{Field, Notice, Result, Value, kernel};
 use num_bigint::BigUint;
@@ -138,7 +138,7 @@ pub struct Report {
     pub algorithm: &'static str,
     /// The rows in the table.
     pub rows_total: u64,
-    /// The rows that phase 1 looked at.
+    /// The rows that phase 1 looked at. One that it scanned twice counts twice.
     pub rows_scanned: u64,
     /// The rows that phase 1 kept.
     pub candidates: u64,
@@ -156,6 +156,22 @@ pub struct Report {
     pub notices: Vec<String>,
     /// The same notices as data.
     pub notice_details: Vec<Notice>,
+    /// How often a published algorithm compared one row, set or bound with another.
+    pub dominance_tests: Option<u64>,
+    /// The sets of rows, whole or partial, that a published algorithm formed or tried to form.
+    pub sets_examined: Option<u64>,
+    /// The most entries that a published algorithm's priority queue held.
+    pub peak_queue: Option<u64>,
+    /// For `gpr` and `gpr-basic`, the part of phase 2 spent on the groups that subset reuse applies
+    /// to: those whose rows have at most one dominator, and are not all in the skyline.
+    pub reusable: Option<Duration>,
+}
+
+/// The scans that followed phase 1's own.
+#[derive(Clone, Copy, Default)]
+struct LaterScans {
+    rows: u64,
+    time: Duration,
 }
 
 /// Keeps the figures of one query. Clones share the time of phase 2.
@@ -168,6 +184,7 @@ pub(super) struct Meter {
     candidates: u64,
     phase1: Duration,
     phase2: Arc<Mutex<Duration>>,
+    later_scans: Arc<Mutex<LaterScans>>,
 }
 
 impl Meter {
@@ -180,6 +197,7 @@ impl Meter {
             candidates: 0,
             phase1: Duration::ZERO,
             phase2: Arc::default(),
+            later_scans: Arc::default(),
         }
     }
 
@@ -197,19 +215,37 @@ impl Meter {
         result
     }
 
+    /// Does work that reads the table again, and counts it with phase 1.
+    pub(super) fn scan_again<T>(&self, data: &Data, work: impl FnOnce(&Access<'_>) -> T) -> T {
+        let started = Instant::now();
+        let access = Access::new(data, &self.context);
+        let result = work(&access);
+        let mut later = lock(&self.later_scans);
+        later.rows += access.rows_read();
+        later.time += started.elapsed();
+        result
+    }
+
     pub(super) fn report(&self) -> Report {
+        let later = *lock(&self.later_scans);
+        let work = self.context.work();
         Report {
             algorithm: self.algorithm,
             rows_total: self.scanned.total,
-            rows_scanned: self.scanned.read,
+            rows_scanned: self.scanned.read + later.rows,
             candidates: self.candidates,
             pages_read: self.context.files.pages_read(),
             pages_written: self.context.files.pages_written(),
             simd: kernel::instruction_set(),
-            phase1: self.phase1,
+            phase1: self.phase1 + later.time,
             phase2: *lock(&self.phase2),
             notices: self.context.notices(),
             notice_details: self.context.notice_details(),
+            dominance_tests: work.dominance_tests,
+            sets_examined: work.sets_examined,
+            peak_queue: work.peak_queue,
+            // `auto` runs the same search, but counts no work.
+            reusable: work.reusable.filter(|_| work.sets_examined.is_some()),
         }
     }
 }

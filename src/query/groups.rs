@@ -5,16 +5,16 @@ use super::choosing::{Costs, criterion_weights};
 use super::listing::sort_into;
 use super::resolve::{positive, too_few_rows};
 use super::{Count, Query, Report, Rows, Sets, Table};
-use crate::baselines::groups::{Method, Prepared, Run};
+use crate::baselines::groups::{COUNTERS, Gpr, Method, Prepared, Run};
 use crate::groups::{self, Graph, Reuse};
 use crate::kernel::{Keep, Rule};
 use crate::message::{message, option};
 use crate::options::Command;
-use crate::runtime::Context;
-use crate::scan::{Access, Route, Spec};
+use crate::runtime::{Context, into_inner};
+use crate::scan::{Access, Data, Route, Spec};
 use crate::subsets::{Flow, Halt, Visit, binomial, finished, for_each_subset};
 use crate::{Error, Result};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 /// The largest group. Searches go one call deeper for each member.
@@ -51,6 +51,7 @@ enum Search {
 pub struct Groups(Arc<Inner>);
 
 struct Inner {
+    /// The table that the ids belong to, which may be a temporary store.
     table: Table,
     spec: Spec,
     size: usize,
@@ -95,34 +96,46 @@ impl Table {
     /// ```
     pub fn groups(&self, query: &Query, k: usize) -> Result<Groups> {
         query.check_options(Command::Groups)?;
-        let table = self.computed(query)?;
+        let mut table = self.computed(query)?;
         let (name, algorithm) = query.choose(Algorithm::Auto, &ALGORITHMS)?;
         let band = checked_size(k)?;
         let schema = table.data.schema();
         let context = table.context();
         let spec = query.spec(&schema)?;
         let selection = query.selection(&schema)?;
-        let route = match algorithm {
-            Algorithm::Gpr(_) => Route::Presorted,
-            _ => Route::Shortest,
-        };
-        let access = Access::new(&table.data, &context).by_route(route);
         let mut meter = Meter::start(name, &context);
-        let (ids, search) = if let Algorithm::Published(method) = algorithm {
-            let (run, scanned) =
-                access.scan(&spec, |dimensions| Run::new(method, dimensions, k, &context))?;
-            access.note_skipped(scanned);
-            let prepared = run.finish()?;
-            meter.end_phase1(scanned, prepared.ids().len());
-            (prepared.ids().to_vec(), Search::Published(prepared))
-        } else {
-            let (classes, scanned) = access.candidates(&spec, Rule::new(Keep::Band(band)))?;
-            let (ids, of_class) = classes.members();
-            meter.end_phase1(scanned, ids.len());
-            let graph = meter.time(|context| Graph::new(&classes.points, &of_class, k, context))?;
-            match algorithm {
-                Algorithm::Gpr(reuse) => (ids, Search::Gpr(graph, reuse)),
-                _ => (ids, Search::Auto(graph)),
+        if let (Algorithm::Gpr(_), Data::Stream(_)) = (algorithm, &*table.data) {
+            table.data = Arc::new(table.presort(&spec, &context)?);
+        }
+        let one_thread = context.on_one_thread();
+        let access = match algorithm {
+            Algorithm::Gpr(_) => Access::new(&table.data, &one_thread).by_route(Route::InOrder),
+            _ => Access::new(&table.data, &context),
+        };
+        let (ids, search) = match algorithm {
+            Algorithm::Auto => {
+                let (classes, scanned) = access.candidates(&spec, Rule::new(Keep::Band(band)))?;
+                let (ids, of_class) = classes.members();
+                meter.end_phase1(scanned, ids.len());
+                let graph =
+                    meter.time(|context| Graph::new(&classes.points, &of_class, k, context))?;
+                (ids, Search::Auto(graph))
+            }
+            Algorithm::Gpr(reuse) => {
+                let start = |dimensions| Ok(Mutex::new(Gpr::new(dimensions, k, &context)));
+                let (gpr, scanned) = access.scan(&spec, start)?;
+                let found = into_inner(gpr).finish()?;
+                access.note_left_out(&spec, scanned, found.ids.len() as u64);
+                meter.end_phase1(scanned, found.ids.len());
+                (found.ids, Search::Gpr(found.graph, reuse))
+            }
+            Algorithm::Published(method) => {
+                let (run, scanned) =
+                    access.scan(&spec, |dimensions| Run::new(method, dimensions, k, &context))?;
+                access.note_skipped(scanned);
+                let prepared = run.finish()?;
+                meter.end_phase1(scanned, prepared.ids().len());
+                (prepared.ids().to_vec(), Search::Published(prepared))
             }
         };
         // Band k has at least k rows, if the table has.
@@ -130,6 +143,7 @@ impl Table {
             return Err(too_few_rows(ids.len() as u64, "group", k));
         }
         let rows = Rows::fetch(&access, ids, &selection)?;
+        drop(access);
         Ok(Groups(Arc::new(Inner {
             table,
             spec,
@@ -300,7 +314,9 @@ impl Groups {
     fn list_mixed(&self, context: &Context, visit: &mut Visit<'_>) -> Flow {
         match &self.0.search {
             Search::Auto(graph) => groups::list_mixed(graph, Reuse::Subsets, context, visit),
-            Search::Gpr(graph, reuse) => groups::list_mixed(graph, *reuse, context, visit),
+            Search::Gpr(graph, reuse) => {
+                context.count_work(COUNTERS, || groups::list_mixed(graph, *reuse, context, visit))
+            }
             Search::Published(prepared) => prepared.list_mixed(context, visit),
         }
     }

@@ -101,6 +101,13 @@ pub fn prune(part: &Table, query: &Query, purpose: Purpose) -> Result<Pruned> {
     if access.is_store() {
         return Err(Error::usage("a store is a whole table, not a part of one"));
     }
+    if query.common.no_prune {
+        let flaw = " cannot be used on a table in parts, as each part must be pruned";
+        return Err(Error::usage(crate::message::message![
+            crate::message::switch("no-prune"),
+            "{flaw}"
+        ]));
+    }
     let (mut ids, scanned) = candidates(&access, query, purpose)?;
     let left_out = serde_json::to_string(&*lock(&access.left_out)).map_err(unreadable)?;
     let spec = spec(query, &access.schema(), purpose)?;

@@ -2,7 +2,7 @@
 
 use super::Query;
 use crate::expression;
-use crate::message::{Message, message, option};
+use crate::message::{Message, message, option, switch};
 use crate::scan::{Criterion, Spec};
 use crate::value::{Exposure, Schema, listed, nearest};
 use crate::{Error, Result};
@@ -19,6 +19,15 @@ impl Query {
     ) -> Result<(&'static str, T)> {
         let all = || [("auto", auto)].into_iter().chain(others.iter().copied());
         let wanted = self.common.algorithm.as_deref().unwrap_or("auto");
+        if self.common.no_prune && (self.is_automatic() || wanted.eq_ignore_ascii_case("presorted"))
+        {
+            let remedy = message!["choose a published one with ", option("algorithm")];
+            return Err(Error::usage(message![
+                switch("no-prune"),
+                " cannot be used with the algorithm {wanted}; ",
+                remedy
+            ]));
+        }
         all().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
             let names: Vec<&str> = all().map(|(name, _)| name).collect();
             let hint = nearest(wanted, names.iter().copied())

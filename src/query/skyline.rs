@@ -86,7 +86,7 @@ impl Table {
     }
 
     /// A store of these files for one query. It lives on in its mappings once its directory is gone.
-    fn presort(&self, spec: &Spec, context: &Context) -> Result<Data> {
+    pub(super) fn presort(&self, spec: &Spec, context: &Context) -> Result<Data> {
         let parent = context.files.temp_dir();
         let directory = tempfile::tempdir_in(parent)
             .map_err(|error| Error::io("create a directory in", parent, &error))?;
@@ -159,7 +159,12 @@ fn published(
     wanted: Wanted,
 ) -> Result<(Found, Scanned)> {
     let start = |dimensions| Run::new(method, dimensions, wanted.keep, access.context);
-    let (run, scanned) = access.scan(spec, start)?;
+    // The work of block nested loops depends on the order of the rows, which threads would shuffle.
+    let one_thread = access.context.on_one_thread();
+    let (run, scanned) = match method {
+        Method::Bnl => access.within(&one_thread).scan(spec, start)?,
+        Method::Sfs => access.scan(spec, start)?,
+    };
     access.note_skipped(scanned);
     let (mut ids, mut levels): (Vec<u64>, Vec<u32>) = run.finish()?.into_iter().unzip();
     if wanted.distinct {

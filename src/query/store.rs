@@ -86,6 +86,10 @@ pub struct StoreInfo {
     pub notices: Vec<String>,
     /// The same notices as data.
     pub notice_details: Vec<Notice>,
+    /// The pages of 4 KiB that the call which returned this has read, temporary files included.
+    pub pages_read: u64,
+    /// Those that it has written.
+    pub pages_written: u64,
 }
 
 /// One column of a store.
@@ -270,5 +274,7 @@ fn info(snapshot: &Snapshot, context: &Context) -> StoreInfo {
         columns: manifest.schema().fields.into_iter().enumerate().map(column).collect(),
         notices: context.notices(),
         notice_details: context.notice_details(),
+        pages_read: context.files.pages_read(),
+        pages_written: context.files.pages_written(),
     }
 }

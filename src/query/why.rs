@@ -8,7 +8,7 @@ use crate::cube::MAX_CUBE_CRITERIA;
 use crate::kernel::{Index, Subspaces};
 use crate::message::{message, option, row};
 use crate::options::Command;
-use crate::scan::{Access, Dominators, Spec};
+use crate::scan::{Access, Dominators, Scanned, Spec};
 use crate::value::Column;
 use crate::value::decimal::Decimal;
 use crate::{Error, Result, Value, units};
@@ -102,7 +102,7 @@ impl Table {
         let limit = named_dominators(query);
         // However many of the set's own rows come first, one from outside it is among these.
         let found = dominators(&access, &spec, &ids, limit.saturating_add(ids.len()))?;
-        meter.end_phase1(scanned, candidates.ids.len());
+        meter.end_phase1(Scanned { read: access.rows_read(), ..scanned }, candidates.ids.len());
         let sets = meter.time(|_| subspaces_of(&access, &candidates, &ids))?;
 
         let mut named = ids.clone();

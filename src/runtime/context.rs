@@ -1,5 +1,6 @@
 //! The state that one query or one write carries everywhere.
 
+use super::work::Work;
 use super::{Progress, Resources, lock};
 use crate::files::Files;
 use crate::message::{Message, Notice, NoticeKind, message, option};
@@ -16,7 +17,7 @@ const MAX_THREADS: usize = 1024;
 static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
-/// Resolved [`Resources`], the page counters and the notices so far. Clones share the last two.
+/// Resolved [`Resources`], and the pages, work and notices so far, which clones share.
 #[derive(Clone)]
 pub(crate) struct Context {
     pub threads: usize,
@@ -24,6 +25,7 @@ pub(crate) struct Context {
     pub files: Files,
     resources: Resources,
     notices: Arc<Mutex<Vec<Notice>>>,
+    pub(super) work: Arc<Mutex<Work>>,
     /// When the work is to end as though it were cancelled.
     deadline: Option<Instant>,
 }
@@ -40,9 +42,10 @@ impl Context {
         Self {
             threads: resources.threads.unwrap_or_else(|| *CORES).clamp(1, MAX_THREADS),
             memory: resources.memory.unwrap_or(DEFAULT_MEMORY).try_into().unwrap_or(usize::MAX),
-            files: Files::new(temp_dir, resources.watcher.clone()),
+            files: Files::new(temp_dir, resources.watcher.clone()).cold(resources.cold),
             resources: resources.clone(),
             notices: Arc::default(),
+            work: Arc::default(),
             deadline: None,
         }
     }
@@ -59,6 +62,11 @@ impl Context {
     pub(crate) fn share(&self, tasks: usize) -> Self {
         let tasks = tasks.clamp(1, self.threads);
         Self { threads: self.threads / tasks, memory: self.memory / tasks, ..self.clone() }
+    }
+
+    /// The context of a task whose steps must come in the same order on every run.
+    pub(crate) fn on_one_thread(&self) -> Self {
+        Self { threads: 1, ..self.clone() }
     }
 
     /// The context of a task that may use so many bytes.

@@ -34,6 +34,8 @@ pub struct Resources {
     pub(crate) cancel: Option<Arc<AtomicBool>>,
     pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub(crate) watcher: Option<Watcher>,
+    /// Whether temporary files are to be read from the disk, and not from the page cache.
+    pub(crate) cold: bool,
 }
 
 impl Resources {

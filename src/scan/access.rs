@@ -10,6 +10,7 @@ use crate::runtime::{Context, lock};
 use crate::store::{Positions, Reader};
 use crate::value::{Batch, Column, Extent, Schema, listed};
 use crate::{Error, Result, units};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 pub(crate) enum Data {
@@ -61,6 +62,7 @@ pub(crate) struct Access<'a> {
     measured: Mutex<Vec<(usize, Option<Extent>)>>,
     /// What the last scan of files that was not quiet left out.
     pub left_out: Mutex<LeftOut>,
+    rows_read: AtomicU64,
     pub context: &'a Context,
 }
 
@@ -76,6 +78,7 @@ impl<'a> Access<'a> {
             route: Route::Shortest,
             measured: Mutex::default(),
             left_out: Mutex::default(),
+            rows_read: AtomicU64::new(0),
             context,
         }
     }
@@ -83,6 +86,16 @@ impl<'a> Access<'a> {
     /// The same, reading a store by a given route.
     pub(crate) fn by_route(self, route: Route) -> Self {
         Self { route, ..self }
+    }
+
+    /// Another way into the same table, with other resources.
+    pub(crate) fn within<'b>(&'b self, context: &'b Context) -> Access<'b> {
+        Access::new(self.data, context)
+    }
+
+    /// The rows that all its scans so far have looked at. One that is scanned twice counts twice.
+    pub(crate) fn rows_read(&self) -> u64 {
+        self.rows_read.load(Relaxed)
     }
 
     pub(crate) fn is_store(&self) -> bool {
@@ -108,7 +121,13 @@ impl<'a> Access<'a> {
     /// The rows of a store that pass a spec's conditions. Files give 0.
     pub(super) fn count_in_store(&self, spec: &Spec) -> Result<u64> {
         let Way::Store(view, reader) = &self.way else { return Ok(0) };
-        stored::count_matching(view, reader, &Plan::new(spec, self.schema())?, self.context)
+        stored::count_matching(
+            view,
+            reader,
+            &Plan::new(spec, self.schema())?,
+            &self.rows_read,
+            self.context,
+        )
     }
 
     /// The columns as they are known now. A scan may widen a file's types.
@@ -144,6 +163,7 @@ impl<'a> Access<'a> {
                 }
                 (scanned, _) => {
                     if let Some(scanned) = scanned? {
+                        self.rows_read.fetch_add(scanned.read, Relaxed);
                         return Ok((sink, scanned));
                     }
                 }

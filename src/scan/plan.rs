@@ -160,12 +160,7 @@ impl<'a> Plan<'a> {
             [only] => Some(Predicate::bind(only, &binder)?),
             all => Some(Predicate::bind(&Condition::All(all.to_vec()), &binder)?),
         };
-        // No float has the worst key, but an order's lowest level does when it is maximised.
-        let can_tie = |axis: &Axis| {
-            axis.levels.is_some() || !schema.fields[axis.criterion.column].kind.is_float()
-        };
-        let needs_flags = spec.missing == Missing::Worst && !spec.loose;
-        let flagged = (0..axes.len()).filter(|&axis| needs_flags && can_tie(&axes[axis])).collect();
+        let flagged = spec.flagged_criteria(&schema);
         let parts = match &spec.partition {
             Partition::Whole => Parts::Whole,
             Partition::By(_) => Parts::By(Numbering::default()),

@@ -51,6 +51,15 @@ pub(crate) trait Sink: Sync {
     fn refresh(&self, _sample: &[Strip<'_, u64>]) -> Result<()> {
         Ok(())
     }
+
+    /// Under [`Route::InOrder`](super::Route::InOrder), says that a segment begins. For each of its
+    /// bands, no row from there on is better anywhere than that band's threshold.
+    fn start_bands(&self, _thresholds: Points) {}
+
+    /// The first of those bands that need not be offered, once that is known.
+    fn end_of_bands(&self) -> Option<usize> {
+        None
+    }
 }
 
 impl Sink for Collector {

@@ -2,6 +2,7 @@
 
 use super::Categories;
 use crate::filter::Condition;
+use crate::value::Schema;
 
 /// What to do with a row whose criterion is empty or NaN.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,6 +70,17 @@ pub(crate) struct Spec {
 }
 
 impl Spec {
+    /// The places of the criteria that get a further dimension, which is 1 for a missing value.
+    pub(crate) fn flagged_criteria(&self, schema: &Schema) -> Vec<usize> {
+        // No float has the worst key, but an order's lowest level does when it is maximised.
+        let can_tie = |&place: &usize| {
+            let column = self.criteria[place].column;
+            self.levels(column).is_some() || !schema.fields[column].kind.is_float()
+        };
+        let needs_flags = self.missing == Missing::Worst && !self.loose;
+        (0..self.criteria.len()).filter(|place| needs_flags && can_tie(place)).collect()
+    }
+
     pub(crate) fn levels(&self, column: usize) -> Option<&[String]> {
         self.orders.iter().find(|(ordered, _)| *ordered == column).map(|(_, levels)| &levels[..])
     }

@@ -78,12 +78,13 @@ fn every_algorithm_equals_the_definition() {
         };
         let sizes = 2..=3.min(points.len());
         for all in [false, true].into_iter().filter(|_| !sizes.is_empty()) {
-            let mut first = None;
+            let mut answers = Vec::new();
             for (table, algorithm) in
                 ["auto", "auto", "osm", "wcm", "css", "pbp", "bbs", "brute"].into_iter().enumerate()
             {
-                let search = case.tables[table % 2]
-                    .combos_by_size(&query.clone().all(all).algorithm(algorithm), sizes.clone());
+                let no_prune = algorithm != "auto" && (seed as usize + table / 2).is_multiple_of(2);
+                let query = query.clone().all(all).algorithm(algorithm).no_prune(no_prune);
+                let search = case.tables[table % 2].combos_by_size(&query, sizes.clone());
                 if algorithm == "wcm" {
                     if search.as_ref().is_err_and(|error| error.kind() == ErrorKind::Usage) {
                         continue;
@@ -96,9 +97,14 @@ fn every_algorithm_equals_the_definition() {
                     found
                 };
                 let found: Vec<_> = search.unwrap().map(Result::unwrap).map(list).collect();
-                assert_eq!(&found, first.get_or_insert(found.clone()), "seed {seed}, {algorithm}");
+                // Among all the rows, another of the combos that tie may be the first.
+                if answers.is_empty() || no_prune && !all && !answers.contains(&found) {
+                    answers.push(found);
+                } else if all || !no_prune {
+                    assert_eq!(found, answers[0], "seed {seed}, {algorithm}");
+                }
             }
-            for (size, found) in sizes.clone().zip(first.unwrap()) {
+            for (size, found) in answers.into_iter().flat_map(|found| sizes.clone().zip(found)) {
                 let expected = front(size);
                 let vector = |combo: &Vec<u64>| {
                     &expected

@@ -25,7 +25,9 @@ fn every_algorithm_equals_the_definition() {
         for (table, algorithm) in
             ["auto", "auto", "bus", "tds", "bnls", "sfss", "dcs"].into_iter().enumerate()
         {
-            let cube = case.tables[table % 2].cube(&case.query().algorithm(algorithm)).unwrap();
+            let no_prune = algorithm != "auto" && seed % 3 > 0;
+            let query = case.query().algorithm(algorithm).no_prune(no_prune);
+            let cube = case.tables[table % 2].cube(&query).unwrap();
             assert_eq!(cube.signatures().unwrap(), signatures);
             assert_eq!(cube.subspaces().len(), (1 << case.criteria.len()) - 1);
             for subspace in cube.subspaces() {

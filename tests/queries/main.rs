@@ -11,6 +11,7 @@ mod edge_cases;
 mod expressions;
 mod groups;
 mod library;
+mod measuring;
 mod messages;
 mod mistakes;
 mod model;

@@ -57,7 +57,7 @@ fn stats_end_standard_error_as_json() {
     let outcome = Shell::new().run(&format!("{FRONT} --stats --cold --format ids"));
     let stats: serde_json::Value =
         serde_json::from_str(outcome.err.lines().last().unwrap()).unwrap();
-    let keys = "algorithm candidates os_bytes_read pages_read pages_written phase1_ms phase2_ms results rows_scanned rows_total simd total_ms";
+    let keys = "algorithm candidates dominance_tests os_bytes_read pages_read pages_written peak_queue phase1_ms phase2_ms results reusable_ms rows_scanned rows_total sets_examined simd total_ms";
     assert_eq!(Vec::from_iter(stats.as_object().unwrap().keys().cloned()).join(" "), keys);
     assert_eq!(
         (&stats["rows_total"], &stats["results"]),

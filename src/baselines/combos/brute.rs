@@ -2,6 +2,7 @@
 
 use super::{Algorithm, Model, Number, Sets, Watch};
 use crate::Result;
+use crate::runtime::Counter;
 use crate::subsets::{binomial, finished, for_each_subset};
 
 pub(super) struct Brute;
@@ -33,7 +34,9 @@ pub(super) fn for_each_combination<N: Number>(
     finished(for_each_subset(&places, size - 1, &mut Vec::new(), |places| {
         rows.iter_mut().zip(&*places).for_each(|(row, &place)| *row = order[place as usize]);
         model.aggregate(rows[..size - 1].iter().map(|&row| model.row(row)), &mut head);
-        for &last in &order[places.last().map_or(0, |&place| place as usize + 1)..] {
+        let later = &order[places.last().map_or(0, |&place| place as usize + 1)..];
+        Counter::SetsExamined.record(later.len());
+        for &last in later {
             rows[size - 1] = last;
             model.combine(&head, model.row(last), &mut vector);
             if model.allows(&vector, size) {

@@ -7,6 +7,7 @@
 use super::front::{Rule, Ties};
 use super::{Algorithm, Model, Number, Sets, Watch};
 use crate::Result;
+use crate::runtime::Counter;
 use foldhash::HashMap;
 use std::iter;
 
@@ -87,6 +88,7 @@ impl<N: Number> Css<N> {
     ) -> Result<()> {
         let (sets, size) = (&self.table.sets, self.table.sets.size + 1);
         if size == 1 {
+            Counter::SetsExamined.record(model.len());
             let mut rows = model.best_first().into_iter();
             return rows.try_for_each(|row| match model.row(row) {
                 vector if model.is_viable(vector, 1) => watch.tick(visit(vector, &[row])),
@@ -114,6 +116,7 @@ impl<N: Number> Css<N> {
                     if lacks_skyline_row || pruner.has_lost_part(&rows, &self.table, &index) {
                         continue;
                     }
+                    Counter::SetsExamined.record(1);
                     model.combine(sets.vector(set), model.row(rows[size - 1]), &mut vector);
                     if model.is_viable(&vector, size) {
                         bytes = visit(&vector, &rows);

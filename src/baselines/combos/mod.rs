@@ -20,11 +20,14 @@ mod tests;
 
 use crate::Result;
 use crate::combos::Problem;
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 use model::{Model, Number};
 use sets::Sets;
 use std::sync::Arc;
 use watch::Watch;
+
+/// The fanout that the paper on PBP measures as the best for up to four criteria.
+pub(crate) const USUAL_FANOUT: usize = 4;
 
 /// A published algorithm, or the enumeration that they all set out to beat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,8 @@ pub(crate) enum Method {
     Osm,
     Wcm,
     Css,
-    Pbp,
+    /// With the most children that a node of its R-tree has.
+    Pbp(usize),
     Bbs,
     Brute,
 }
@@ -81,26 +85,37 @@ impl Solver {
 struct Run<N> {
     model: Model<N>,
     algorithm: Box<dyn Algorithm<N>>,
+    counters: &'static [Counter],
 }
 
 impl<N: Number> Run<N> {
     fn new(method: Method, model: Model<N>, context: &Context) -> Result<Self> {
-        let algorithm: Box<dyn Algorithm<N>> = match method {
-            Method::Osm => Box::new(osm::Osm::new(&model, &mut Watch::new(context))?),
-            Method::Wcm => Box::new(wcm::Wcm::new(&model, &mut Watch::new(context))?),
-            Method::Css => Box::new(css::Css::new(&model)),
-            Method::Pbp => Box::new(pbp::Pbp::new(&model)),
-            Method::Bbs => Box::new(bbs::Bbs::new(&model, context)?),
-            Method::Brute => Box::new(brute::Brute),
+        let counters: &[Counter] = match method {
+            Method::Pbp(_) | Method::Bbs => {
+                &[Counter::DominanceTests, Counter::SetsExamined, Counter::PeakQueue]
+            }
+            _ => &[Counter::DominanceTests, Counter::SetsExamined],
         };
-        Ok(Self { model, algorithm })
+        let start = || -> Result<Box<dyn Algorithm<N>>> {
+            Ok(match method {
+                Method::Osm => Box::new(osm::Osm::new(&model, &mut Watch::new(context))?),
+                Method::Wcm => Box::new(wcm::Wcm::new(&model, &mut Watch::new(context))?),
+                Method::Css => Box::new(css::Css::new(&model)),
+                Method::Pbp(fanout) => Box::new(pbp::Pbp::new(&model, fanout)),
+                Method::Bbs => Box::new(bbs::Bbs::new(&model, context)?),
+                Method::Brute => Box::new(brute::Brute),
+            })
+        };
+        let algorithm = context.count_work(counters, start)?;
+        Ok(Self { model, algorithm, counters })
     }
 
     fn solve(&mut self, size: usize, context: &Context) -> Result<Vec<Vec<u32>>> {
         if size > self.model.len() {
             return Ok(Vec::new());
         }
-        let front = self.algorithm.solve(&self.model, size, &mut Watch::new(context))?;
+        let solve = || self.algorithm.solve(&self.model, size, &mut Watch::new(context));
+        let front = context.count_work(self.counters, solve)?;
         Ok(front.iter().map(|(_, rows)| self.model.original_rows(rows)).collect())
     }
 }

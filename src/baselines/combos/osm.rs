@@ -8,6 +8,7 @@ use super::front::Front;
 use super::maxima::Input;
 use super::{Algorithm, Model, Number, Sets, Watch};
 use crate::Result;
+use crate::runtime::Counter;
 
 pub(super) struct Osm<N> {
     input: Input<N>,
@@ -40,6 +41,7 @@ impl<N: Number> Osm<N> {
                 let others = column.iter().map(Front::bytes).sum::<usize>() - column[size].bytes();
                 let (smaller, larger) = column.split_at_mut(size);
                 for (part, members) in smaller[size - 1].sets.iter() {
+                    Counter::SetsExamined.record(1);
                     model.combine(part, model.row(row), &mut vector);
                     if model.is_viable(&vector, size) {
                         rows.clear();

@@ -3,6 +3,7 @@
 use super::front::Front;
 use super::{Model, Number, Sets, Watch};
 use crate::Result;
+use crate::runtime::Counter;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -43,6 +44,7 @@ impl<'a, N: Number> Queue<'a, N> {
             self.slots.len() as u32 - 1
         };
         self.heap.push(Reverse((self.model.mindist(vector), entry, slot)));
+        Counter::PeakQueue.record(self.heap.len());
     }
 
     /// Offers combos to the front until a branch comes out that the front does not exclude.

@@ -1,6 +1,7 @@
 //! Equally large sets and their vectors, in flat arrays.
 
 use super::Number;
+use crate::runtime::Counter;
 
 #[derive(Clone)]
 pub(super) struct Sets<N> {
@@ -92,6 +93,7 @@ impl<N: Number> Sets<N> {
             [a, b, c, d, e] => position(rest, [a, b, c, d, e], holds),
             _ => rest.chunks_exact(self.width).position(|own| everywhere(own, vector, &holds)),
         };
+        Counter::DominanceTests.record(found.map_or(self.len - start, |offset| offset + 1));
         found.map(|offset| start + offset)
     }
 }

@@ -10,7 +10,7 @@ use crate::{ErrorKind, Resources, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-const METHODS: [Method; 6] = [Osm, Wcm, Css, Pbp, Bbs, Brute];
+const METHODS: [Method; 8] = [Osm, Wcm, Css, Pbp(2), Pbp(4), Pbp(7), Bbs, Brute];
 
 fn plain(folds: &[Fold], values: Vec<i128>, size: usize) -> Problem {
     Problem {
@@ -153,7 +153,7 @@ fn a_floor_is_met_by_dominated_rows() {
     let values = (1..=5).flat_map(|value| [value, value, -value]).collect();
     let problem =
         Problem { criteria: 2, caps: vec![vec![-8]], ..plain(&[Fold::Sum; 3], values, 2) };
-    for method in [Osm, Css, Pbp, Bbs, Brute] {
+    for method in [Osm, Css, Pbp(4), Bbs, Brute] {
         assert_eq!(solve(method, &problem, &Context::default()).unwrap(), [[2, 4]]);
     }
 }

@@ -10,6 +10,7 @@ use super::maxima::Input;
 use super::{Algorithm, Model, Number, Sets, Watch};
 use crate::combos::Fold;
 use crate::message::{Message, message, option};
+use crate::runtime::Counter;
 use crate::{Error, Result};
 
 pub(super) struct Wcm<N> {
@@ -55,6 +56,7 @@ impl<N: Number> Wcm<N> {
                 if members.contains(&rows[0]) {
                     continue;
                 }
+                Counter::SetsExamined.record(1);
                 model.combine(part, model.row(rows[0]), &mut vector);
                 if self.input.note(&vector, &rows) {
                     return Ok(next);

@@ -6,7 +6,7 @@
 
 use crate::Result;
 use crate::kernel::Points;
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 
 /// With no more points than this on one side, nested loops are faster than another split.
 const FEW: usize = 8;
@@ -85,15 +85,19 @@ impl Divide<'_> {
 
     /// Moves each item past the prefixes in which a judge beats it.
     fn filter(&self, judges: &[Item], items: &mut [Item], dimension: usize) -> usize {
-        partition(items, |item| {
+        let mut tests = 0;
+        let kept = partition(items, |item| {
             let keys = &self.keys(item)[dimension..];
             judges.iter().all(|judge| {
+                tests += 1;
                 let pairs = self.keys(judge)[dimension..].iter().zip(keys).rev();
                 let worse = pairs.fold(1u32, |bits, (a, b)| bits << 1 | u32::from(a > b));
                 item.prefix = item.prefix.max(dimension as u32 + worse.trailing_zeros() + 1);
                 item.prefix as usize <= self.points.dimensions()
             })
-        })
+        });
+        Counter::DominanceTests.record(tests);
+        kept
     }
 }
 

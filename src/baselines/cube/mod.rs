@@ -3,16 +3,22 @@
 
 mod bottom_up;
 mod divide;
+mod held;
+mod input;
 mod table;
 mod top_down;
 
+pub(crate) use table::Table;
+
 use crate::Result;
-use crate::kernel::Points;
 use crate::message::{message, option};
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
+use bottom_up::BottomUp;
+use input::Input;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use table::Table;
 use top_down::Path;
+
+const COUNTERS: &[Counter] = &[Counter::DominanceTests];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -23,33 +29,59 @@ pub(crate) enum Method {
     Dcs,
 }
 
-/// The skyline of each subspace by its mask, in no order. The points are distinct, with small keys.
-pub(crate) fn skylines(
-    method: Method,
-    points: &Points,
-    context: &Context,
+/// A cube as the algorithms give it.
+#[derive(Debug)]
+pub(crate) struct Skylines {
+    /// The ids of the rows that are in any skyline, ascending.
+    pub ids: Vec<u64>,
+    /// The skyline of each subspace by its mask, as indices among those, in no order.
+    pub of_subspace: Vec<Vec<u32>>,
+}
+
+pub(crate) fn skylines(method: Method, table: &Table) -> Result<Skylines> {
+    let dimensions = table.dimensions;
+    let budget = Budget { context: &table.context, bytes: AtomicUsize::new(0) };
+    budget.take(size_of::<Vec<u32>>() << dimensions)?;
+    if matches!(method, Method::Bus | Method::Bnls | Method::Sfss) {
+        let upwards = BottomUp::new(method, table, &budget)?;
+        let cube = level_by_level(dimensions, 1..=dimensions, &budget, |cube, subspace| {
+            Ok(vec![(subspace, upwards.skyline(cube, subspace)?)])
+        })?;
+        return by_id(table, &upwards.into_held().indices, cube);
+    }
+    let input = table.context.count_work(COUNTERS, || Input::read(table, &budget))?;
+    let cube = level_by_level(dimensions, (1..=dimensions).rev(), &budget, |cube, subspace| {
+        let path = match method {
+            Method::Tds => Path::chain(subspace, dimensions),
+            _ => Some(Path::single(subspace)),
+        };
+        path.map_or(Ok(Vec::new()), |path| top_down::skylines(&input, cube, &path))
+    })?;
+    by_id(table, &input.held.indices, cube)
+}
+
+/// Visits the subspaces of each size in turn. A visit sees the cube so far, and gives the skylines
+/// of some subspaces.
+fn level_by_level(
+    dimensions: usize,
+    sizes: impl Iterator<Item = usize>,
+    budget: &Budget<'_>,
+    visit: impl Fn(&[Vec<u32>], u32) -> Result<Vec<(u32, Vec<u32>)>> + Sync,
 ) -> Result<Vec<Vec<u32>>> {
-    let dimensions = points.dimensions();
-    let tally = Tally::new(points, context)?;
-    let table = Table::new(points, context)?;
+    let context = budget.context;
     let mut cube = vec![Vec::new(); 1 << dimensions];
-    let upwards = matches!(method, Method::Bus | Method::Bnls | Method::Sfss);
-    for step in 0..dimensions {
-        let size = if upwards { step + 1 } else { dimensions - step } as u32;
-        let level: Vec<u32> =
-            (1..1 << dimensions).filter(|mask: &u32| mask.count_ones() == size).collect();
+    let done = AtomicU64::new(0);
+    for size in sizes {
+        let has_size = |mask: &u32| mask.count_ones() as usize == size;
+        let level: Vec<u32> = (1..1 << dimensions).filter(has_size).collect();
         // The subspaces of a level need nothing from each other.
         let found = context.map(level.len(), |task| {
-            let subspace = level[task];
-            let descend = |path: Path| top_down::skylines(&table, &cube, &path);
-            let found = match method {
-                Method::Bus => vec![(subspace, bottom_up::bus(&table, &cube, subspace)?)],
-                Method::Bnls => vec![(subspace, bottom_up::bnls(&table, &cube, subspace)?)],
-                Method::Sfss => vec![(subspace, bottom_up::sfss(&table, &cube, subspace)?)],
-                Method::Tds => Path::chain(subspace, dimensions).map_or(Ok(Vec::new()), descend)?,
-                Method::Dcs => descend(Path::single(subspace))?,
-            };
-            found.iter().try_for_each(|(_, skyline)| tally.count(skyline))?;
+            let found = context.count_work(COUNTERS, || visit(&cube, level[task]))?;
+            for (_, skyline) in &found {
+                budget.take(size_of_val(&skyline[..]))?;
+                let total = cube.len() as u64 - 1;
+                context.progress("comparing", done.fetch_add(1, Relaxed) + 1, total)?;
+            }
             Ok(found)
         })?;
         for (subspace, skyline) in found.into_iter().flatten() {
@@ -59,36 +91,43 @@ pub(crate) fn skylines(
     Ok(cube)
 }
 
-/// The memory taken and the subspaces done.
-struct Tally<'a> {
-    context: &'a Context,
-    bytes: AtomicUsize,
-    done: AtomicU64,
-    total: u64,
+/// Restates a cube of held rows, which have these `indices` in the table.
+fn by_id(table: &Table, indices: &[u32], mut cube: Vec<Vec<u32>>) -> Result<Skylines> {
+    let mut is_used = vec![false; indices.len()];
+    cube.iter().flatten().for_each(|&held| is_used[held as usize] = true);
+    let mut used: Vec<usize> = (0..indices.len()).filter(|&held| is_used[held]).collect();
+    used.sort_unstable_by_key(|&held| indices[held]);
+    let ids = table.ids_of(&Vec::from_iter(used.iter().map(|&held| indices[held])))?;
+    let mut rows: Vec<(u64, usize)> = ids.into_iter().zip(used).collect();
+    rows.sort_unstable();
+    let mut place_of = vec![0; indices.len()];
+    for (&(_, held), place) in rows.iter().zip(0..) {
+        place_of[held] = place;
+    }
+    cube.iter_mut().flatten().for_each(|held| *held = place_of[*held as usize]);
+    Ok(Skylines { ids: rows.into_iter().map(|(id, _)| id).collect(), of_subspace: cube })
 }
 
-impl<'a> Tally<'a> {
-    fn new(points: &Points, context: &'a Context) -> Result<Self> {
-        let (subspaces, keys) = (1 << points.dimensions(), points.keys().len());
-        // The points and their sorted lists, and for each thread a projection and a few indices.
-        let working = 16 * keys + context.threads.min(subspaces) * (8 * keys + 24 * points.len());
-        let tally = Self { context, bytes: 0.into(), done: 0.into(), total: subspaces as u64 - 1 };
-        tally.take(working + subspaces * size_of::<Vec<u32>>())?;
-        Ok(tally)
-    }
+/// The memory taken by what cannot go to disk.
+struct Budget<'a> {
+    context: &'a Context,
+    bytes: AtomicUsize,
+}
 
-    fn take(&self, bytes: usize) -> Result<()> {
-        let bytes = self.bytes.fetch_add(bytes, Relaxed) + bytes;
+impl Budget<'_> {
+    /// Fails unless so many more bytes would fit.
+    fn require(&self, bytes: usize) -> Result<()> {
         let narrow = || {
             let auto = option("algorithm").set_to("auto");
             message!["use fewer criteria, a ", option("where"), " filter or ", auto]
         };
-        self.context.require_memory(bytes, "the skylines of all subspaces", narrow)
+        let all = self.bytes.load(Relaxed) + bytes;
+        self.context.require_memory(all, "the skylines of all subspaces", narrow)
     }
 
-    fn count(&self, skyline: &[u32]) -> Result<()> {
-        self.take(size_of_val(skyline))?;
-        self.context.progress("comparing", self.done.fetch_add(1, Relaxed) + 1, self.total)
+    fn take(&self, bytes: usize) -> Result<()> {
+        self.bytes.fetch_add(bytes, Relaxed);
+        self.require(0)
     }
 }
 
@@ -96,17 +135,42 @@ impl<'a> Tally<'a> {
 mod tests {
     use super::*;
     use crate::cube::tests::{brute_force, case};
+    use crate::kernel::Points;
     use crate::{ErrorKind, Resources};
 
     const METHODS: [Method; 5] =
         [Method::Bus, Method::Tds, Method::Bnls, Method::Sfss, Method::Dcs];
 
+    /// Each subspace's skyline, as ascending indices among the points.
+    fn run(method: Method, points: &Points, context: &Context) -> Result<Vec<Vec<u32>>> {
+        let mut table = Table::new(points.dimensions(), context);
+        points.iter().zip(0..).try_for_each(|(point, id)| table.push(point, id))?;
+        let Skylines { ids, mut of_subspace } = skylines(method, &table)?;
+        for skyline in &mut of_subspace {
+            skyline.sort_unstable();
+            skyline.iter_mut().for_each(|row| *row = ids[*row as usize] as u32);
+        }
+        Ok(of_subspace)
+    }
+
     fn check(points: &Points, seed: u64) {
-        let (expected, context) = (brute_force(points), Context::default());
+        let expected = brute_force(points);
+        let context = Context::default();
         for method in METHODS {
-            let mut found = skylines(method, points, &context).unwrap();
-            found.iter_mut().for_each(|skyline| skyline.sort_unstable());
-            assert_eq!(found, expected, "seed {seed}, {method:?}");
+            assert_eq!(run(method, points, &context).unwrap(), expected, "seed {seed}, {method:?}");
+        }
+    }
+
+    #[test]
+    fn a_table_past_the_budget_goes_through_files_equal_rows_and_all() {
+        let mut random = crate::random::Random::new(1);
+        let keys: Vec<u64> = (0..3 * 600).map(|_| random.below(300)).collect();
+        let points = Points::from_keys(3, keys.repeat(2));
+        let expected = brute_force(&points);
+        for method in METHODS {
+            let context = Context::new(&Resources::new().memory(60_000).threads(2));
+            assert_eq!(run(method, &points, &context).unwrap(), expected, "{method:?}");
+            assert!(context.files.pages_read() > context.files.pages_written(), "{method:?}");
         }
     }
 
@@ -135,7 +199,7 @@ mod tests {
         let points = Points::from_keys(8, keys.collect());
         let context = Context::new(&Resources::new().memory(9000).threads(1));
         for method in METHODS {
-            assert_eq!(skylines(method, &points, &context).unwrap_err().kind(), ErrorKind::Limit);
+            assert_eq!(run(method, &points, &context).unwrap_err().kind(), ErrorKind::Limit);
         }
     }
 }

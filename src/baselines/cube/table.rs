@@ -1,88 +1,114 @@
-//! The points, sorted once in each dimension, and their projections on a subspace.
+//! The table that the algorithms read, which goes to disk if it passes its share of the memory.
+//!
+//! A record is a row's keys, and then its index in the table. A sorted record has its sort key first.
 
-use crate::Result;
-use crate::kernel::{Points, set_bits};
+use crate::files::Spool;
 use crate::runtime::Context;
-use std::cmp::Ordering;
+use crate::sort::{Sorted, Sorter};
+use crate::value::Extent;
+use crate::{Error, Result};
 
-pub(super) struct Table<'a> {
-    pub points: &'a Points,
-    pub context: &'a Context,
-    lists: Vec<List>,
+/// The table, its sorted lists and the sorts under way may each take one part in this many of the
+/// memory budget.
+pub(super) const BUDGET_SHARE: usize = 4;
+
+pub(crate) struct Table {
+    pub(super) dimensions: usize,
+    pub(super) context: Context,
+    records: Spool<u64>,
+    ids: Spool<u64>,
+    extents: Vec<Extent>,
 }
 
-/// The points in the order of one dimension.
-pub(super) struct List {
-    pub dimension: usize,
-    order: Vec<u32>,
-    /// Where each run of equal keys starts in the order, and where the last ends.
-    starts: Vec<u32>,
-    /// The run that each point is in.
-    runs: Vec<u32>,
+/// A record's keys.
+#[inline]
+pub(super) fn keys_of(record: &[u64]) -> &[u64] {
+    &record[..record.len() - 1]
 }
 
-impl List {
-    fn new(points: &Points, dimension: usize) -> Self {
-        let mut sorted: Vec<(u64, u32)> = points.column(dimension).zip(0..).collect();
-        sorted.sort_unstable();
-        let (mut starts, mut runs) = (vec![0], vec![0; sorted.len()]);
-        for (run, equal) in sorted.chunk_by(|a, b| a.0 == b.0).enumerate() {
-            equal.iter().for_each(|&(_, point)| runs[point as usize] = run as u32);
-            starts.push(starts[run] + equal.len() as u32);
+/// A record's index in the table.
+#[inline]
+pub(super) fn index_of(record: &[u64]) -> u32 {
+    record[record.len() - 1] as u32
+}
+
+impl Table {
+    pub(crate) fn new(dimensions: usize, context: &Context) -> Self {
+        let word_share = context.memory / BUDGET_SHARE / (dimensions + 2);
+        Self {
+            dimensions,
+            context: context.clone(),
+            records: Spool::new(dimensions + 1, word_share * (dimensions + 1), &context.files),
+            ids: Spool::new(1, word_share, &context.files),
+            extents: vec![Extent { low: u64::MAX, high: 0 }; dimensions],
         }
-        Self { dimension, order: sorted.iter().map(|&(_, point)| point).collect(), starts, runs }
     }
 
-    fn run(&self, run: usize) -> &[u32] {
-        &self.order[self.starts[run] as usize..self.starts[run + 1] as usize]
+    pub(crate) fn push(&mut self, point: &[u64], id: u64) -> Result<()> {
+        let index = self.records.len();
+        if index == u64::from(u32::MAX) {
+            return Err(Error::limit("a published cube algorithm takes fewer than 2^32 rows"));
+        }
+        for (extent, &key) in self.extents.iter_mut().zip(point) {
+            extent.low = extent.low.min(key);
+            extent.high = extent.high.max(key);
+        }
+        self.ids.push(&[&[id]])?;
+        self.records.push(&[point, &[index]])
     }
 
-    /// The runs of points with equal keys, in order.
-    pub(super) fn runs(&self) -> impl DoubleEndedIterator<Item = &[u32]> {
-        (0..self.starts.len() - 1).map(|run| self.run(run))
+    pub(crate) fn len(&self) -> usize {
+        self.records.len() as usize
     }
 
-    /// The points with the same key as `point`, which is among them.
-    pub(super) fn tied_with(&self, point: u32) -> &[u32] {
-        self.run(self.runs[point as usize] as usize)
-    }
-}
-
-impl<'a> Table<'a> {
-    pub(super) fn new(points: &'a Points, context: &'a Context) -> Result<Self> {
-        let lists = context.map(points.dimensions(), |column| Ok(List::new(points, column)))?;
-        Ok(Self { points, context, lists })
+    /// The words in a record.
+    pub(super) fn width(&self) -> usize {
+        self.dimensions + 1
     }
 
-    pub(super) fn all(&self) -> std::ops::Range<u32> {
-        0..self.points.len() as u32
-    }
-
+    /// Visits every record in order.
     #[inline]
-    pub(super) fn key(&self, point: u32, dimension: usize) -> u64 {
-        self.points.get(point as usize)[dimension]
+    pub(super) fn scan(&self, mut visit: impl FnMut(&[u64]) -> Result<()>) -> Result<()> {
+        self.records.scan(|block| {
+            self.context.check()?;
+            block.chunks_exact(self.width()).try_for_each(&mut visit)
+        })
     }
 
-    /// The list with the most distinct keys among `dimensions`, of which there is at least one.
-    pub(super) fn finest(&self, dimensions: &[usize]) -> &List {
-        let lists = dimensions.iter().map(|&dimension| &self.lists[dimension]);
-        lists.max_by_key(|list| list.starts.len()).unwrap_or(&self.lists[0])
+    /// Sorts the records that `sort_key` gives a key, as one of several tasks that run side by side.
+    pub(super) fn sort(&self, mut sort_key: impl FnMut(&[u64]) -> Option<u64>) -> Result<Sorted> {
+        let context = self.context.share(self.context.threads);
+        let context = context.with_memory(context.memory / BUDGET_SHARE);
+        let mut sorter = Sorter::new(1 + self.width(), &context);
+        let mut sorted_record = vec![0; 1 + self.width()];
+        self.scan(|record| {
+            let Some(key) = sort_key(record) else { return Ok(()) };
+            sorted_record[0] = key;
+            sorted_record[1..].copy_from_slice(record);
+            sorter.push(&sorted_record)
+        })?;
+        sorter.finish()
     }
 
-    #[inline]
-    pub(super) fn project(&self, point: u32, dimensions: &[usize]) -> impl Iterator<Item = u64> {
-        let keys = self.points.get(point as usize);
-        dimensions.iter().map(|&dimension| keys[dimension])
+    /// Maps the keys of a dimension to numbers from 0 to 1, never against their order.
+    pub(super) fn scale(&self, dimension: usize) -> impl Fn(u64) -> f64 + use<> {
+        let Extent { low, high } = self.extents[dimension];
+        let factor = 1.0 / high.saturating_sub(low).max(1) as f64;
+        move |key| (key - low) as f64 * factor
     }
 
-    /// Compares two projections as in a dictionary.
-    #[inline]
-    pub(super) fn compare(&self, a: u32, b: u32, dimensions: &[usize]) -> Ordering {
-        self.project(a, dimensions).cmp(self.project(b, dimensions))
+    /// The ids of the rows with ascending indices.
+    pub(super) fn ids_of(&self, indices: &[u32]) -> Result<Vec<u64>> {
+        let mut wanted = indices.iter().map(|&index| index as usize).peekable();
+        let mut ids = Vec::with_capacity(indices.len());
+        let mut start = 0;
+        self.ids.scan(|block| {
+            while let Some(index) = wanted.next_if(|&index| index < start + block.len()) {
+                ids.push(block[index - start]);
+            }
+            start += block.len();
+            Ok::<_, Error>(())
+        })?;
+        Ok(ids)
     }
-}
-
-/// The dimensions of a subspace, ascending.
-pub(super) fn dimensions_of(subspace: u32) -> Vec<usize> {
-    set_bits([subspace.into()]).map(|dimension| dimension as usize).collect()
 }

@@ -4,7 +4,8 @@
 //! subspace. So a parent's skyline is input enough, and the sorted lists give the other points.
 
 use super::divide::skylist;
-use super::table::{Table, dimensions_of};
+use super::held::dimensions_of;
+use super::input::Input;
 use crate::Result;
 use crate::kernel::Points;
 
@@ -46,17 +47,18 @@ fn mask(dimensions: &[usize]) -> u32 {
 
 /// Each subspace of the path with its skyline. `cube` has those of all larger subspaces.
 pub(super) fn skylines(
-    table: &Table<'_>,
+    table: &Input<'_>,
     cube: &[Vec<u32>],
     path: &Path,
 ) -> Result<Vec<(u32, Vec<u32>)>> {
     let Path { dimensions, shortest } = path;
     let top = mask(dimensions) as usize;
-    let parents = (0..table.points.dimensions()).map(|added| top | 1 << added);
+    let parents = (0..table.held.points.dimensions()).map(|added| top | 1 << added);
     let parent = parents.filter(|&parent| parent != top).min_by_key(|&parent| cube[parent].len());
-    let mut input = parent.map_or_else(|| table.all().collect(), |parent| cube[parent].clone());
-    input.sort_unstable_by(|&a, &b| table.compare(a, b, dimensions));
-    let keys = input.iter().flat_map(|&point| table.project(point, dimensions)).collect();
+    let mut input =
+        parent.map_or_else(|| table.held.all().collect(), |parent| cube[parent].clone());
+    input.sort_unstable_by(|&a, &b| table.held.compare(a, b, dimensions));
+    let keys = input.iter().flat_map(|&point| table.held.project(point, dimensions)).collect();
     let mut items = skylist(&Points::from_keys(dimensions.len(), keys), *shortest, table.context)?;
     items.sort_unstable_by_key(|item| item.point);
     let retrieve = |prefix: usize| {
@@ -69,18 +71,18 @@ pub(super) fn skylines(
 
 /// All that coincide with one of `points`, whose projections are distinct and in dictionary order.
 fn with_coinciding(
-    table: &Table<'_>,
+    table: &Input<'_>,
     points: impl Iterator<Item = u32>,
     dimensions: &[usize],
 ) -> Vec<u32> {
     let list = table.finest(dimensions);
     let (mut all, mut tied): (Vec<u32>, Vec<u32>) =
         points.partition(|&point| list.tied_with(point).len() == 1);
-    let key = |&point: &u32| table.key(point, list.dimension);
+    let key = |&point: &u32| table.held.key(point, list.dimension);
     tied.sort_by_key(key);
     for wanted in tied.chunk_by(|a, b| key(a) == key(b)) {
         all.extend(list.tied_with(wanted[0]).iter().filter(|&&other| {
-            wanted.binary_search_by(|&point| table.compare(point, other, dimensions)).is_ok()
+            wanted.binary_search_by(|&point| table.held.compare(point, other, dimensions)).is_ok()
         }));
     }
     all.shrink_to_fit();

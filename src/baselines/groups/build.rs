@@ -22,6 +22,15 @@ pub(super) struct Candidates {
     edges: Vec<(u32, u32)>,
 }
 
+/// Candidates that are numbered in the order of their ids.
+pub(crate) struct Numbered {
+    pub ids: Vec<u64>,
+    pub graph: Graph,
+    /// Their numbers, in the order in which they were found.
+    order: Vec<u32>,
+    layers: Vec<u32>,
+}
+
 impl Candidates {
     /// Adds a row, and returns its number.
     pub(super) fn push(&mut self, id: u64, parents: &[u32]) -> u32 {
@@ -41,8 +50,8 @@ impl Candidates {
         context.require_memory(bytes, "the candidate rows", narrow)
     }
 
-    /// Numbers the rows by id, and orders them for the method's search.
-    pub(super) fn prepare(mut self, method: Method, size: usize) -> Prepared {
+    /// Numbers the rows by id.
+    pub(super) fn number(mut self, size: usize) -> Numbered {
         let mut by_id: Vec<usize> = (0..self.ids.len()).collect();
         by_id.sort_unstable_by_key(|&row| self.ids[row]);
         let mut order = vec![0; by_id.len()];
@@ -52,6 +61,13 @@ impl Candidates {
         }
         let graph = Graph::from_pairs(order.len(), self.edges, size);
         let layers: Vec<u32> = by_id.iter().map(|&row| self.layers[row]).collect();
+        self.ids.sort_unstable();
+        Numbered { ids: self.ids, graph, order, layers }
+    }
+
+    /// Numbers the rows by id, and orders them for the method's search.
+    pub(super) fn prepare(self, method: Method, size: usize) -> Prepared {
+        let Numbered { ids, graph, mut order, layers } = self.number(size);
         match method {
             Method::PMds | Method::GMds => order.sort_by_key(|&row| graph.parents(row).len()),
             Method::Sp => {}
@@ -59,8 +75,7 @@ impl Candidates {
                 order.sort_by_key(|&row| layers[row as usize]);
             }
         }
-        self.ids.sort_unstable();
-        Prepared { method, ids: self.ids, graph, order, layers }
+        Prepared { method, ids, graph, order, layers }
     }
 }
 

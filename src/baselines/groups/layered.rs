@@ -6,7 +6,7 @@
 //! the same way. Skyline rows need no test, so their subsets are generated directly.
 
 use crate::groups::{Closed, Graph};
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 use crate::subsets::{Flow, Visit, for_each_subset};
 
 /// `order` is by layer, and `layers` has the layer of each row.
@@ -46,7 +46,9 @@ impl Search<'_, '_> {
         }
         self.context.check()?;
         let size = self.group.members.len();
-        for (place, &row) in rows.iter().enumerate().take((rows.len() + 1).saturating_sub(wanted)) {
+        let tries = (rows.len() + 1).saturating_sub(wanted);
+        Counter::SetsExamined.record(tries);
+        for (place, &row) in rows.iter().enumerate().take(tries) {
             if size == 0 {
                 self.context.progress("listing", place as u64, rows.len() as u64)?;
             }
@@ -71,11 +73,15 @@ impl Search<'_, '_> {
         }
         self.free.clear();
         self.free.extend(rows.iter().filter(|&&row| !self.group.holds(row)));
+        let mut formed = 0;
         for_each_subset(&self.free, room, &mut self.group.members, |group| {
+            formed += 1;
             if group.last() == self.free.last() {
                 self.context.check()?;
             }
             (self.visit)(group)
-        })
+        })?;
+        Counter::SetsExamined.record(formed);
+        Ok(())
     }
 }

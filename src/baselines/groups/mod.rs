@@ -1,21 +1,27 @@
 //! Published algorithms for `groups`, as section 2.2 of Han, Wang, Li and Gao (2022), "Efficient
 //! computation of G-Skyline groups on massive data", describes them.
 //!
-//! Each sorts the whole table, finds the rows that can be in a group with their dominators, and
+//! Each but GPR sorts the whole table, finds the rows that can be in a group with their dominators, and
 //! then searches those in its own way.
 
 mod build;
+mod gpr;
 mod layered;
 mod points;
 mod sp;
 mod units;
 
+pub(crate) use gpr::Gpr;
+
 use super::presort::Presort;
 use crate::groups::Graph;
 use crate::kernel::Strip;
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 use crate::subsets::{Flow, Visit};
 use crate::{Error, Result};
+
+/// The work that these algorithms count.
+pub(crate) const COUNTERS: &[Counter] = &[Counter::DominanceTests, Counter::SetsExamined];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -59,13 +65,14 @@ impl Run {
     /// Sorts the table and builds what the method searches.
     pub(crate) fn finish(self) -> Result<Prepared> {
         let Self { method, size, table } = self;
-        let candidates = match method {
-            Method::PMds | Method::GMds => build::minimum_dominance_graph(table, size)?,
-            Method::Sp => sp::scan(table, size)?,
+        let context = table.context.clone();
+        let candidates = context.count_work(COUNTERS, || match method {
+            Method::PMds | Method::GMds => build::minimum_dominance_graph(table, size),
+            Method::Sp => sp::scan(table, size),
             Method::Lu | Method::PointWise | Method::UnitWise => {
-                build::directed_skyline_graph(table, size)?
+                build::directed_skyline_graph(table, size)
             }
-        };
+        })?;
         Ok(candidates.prepare(method, size))
     }
 }
@@ -97,13 +104,13 @@ impl Prepared {
         if graph.size > graph.len() || graph.skyline.len() == graph.len() {
             return Ok(());
         }
-        match self.method {
+        context.count_work(COUNTERS, || match self.method {
             Method::PMds => points::p_mds(graph, order, context, visit),
             Method::PointWise => points::point_wise(graph, order, context, visit),
             Method::GMds | Method::UnitWise => units::list(graph, order, context, visit),
             Method::Lu => layered::list(graph, order, layers, context, visit),
             Method::Sp => sp::list(graph, order, context, visit),
-        }
+        })
     }
 }
 

@@ -5,7 +5,7 @@
 //! held. Every prefix of a group in that order is a group too, so each is reached, by one path.
 
 use crate::groups::{Graph, Lists};
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 use crate::subsets::{Flow, Visit};
 
 /// P-MDS tries every later row. `order` has the rows with the fewest dominators first.
@@ -73,11 +73,13 @@ impl<'a, 'v> Search<'a, 'v> {
         let room = self.graph.size - size;
         // A row after this would leave too few to fill the group.
         let end = self.order.len() + 1 - room;
+        let mut tries = 0;
         // The skyline leads the order, so a group that ends in it has no other rows.
         for place in (from..skyline.min(end)).take_while(|_| room > 1) {
             if size == 0 {
                 self.context.progress("listing", place as u64, skyline as u64)?;
             }
+            tries += 1;
             self.add(place)?;
         }
         match self.tail {
@@ -86,6 +88,7 @@ impl<'a, 'v> Search<'a, 'v> {
                     if self.graph.parents(self.order[place]).len() > size {
                         break;
                     }
+                    tries += 1;
                     self.add_if_closed(place)?;
                 }
             }
@@ -93,12 +96,14 @@ impl<'a, 'v> Search<'a, 'v> {
                 for member in 0..size {
                     for &place in children.get(self.members[member]) {
                         if (from..end).contains(&(place as usize)) {
+                            tries += 1;
                             self.add_if_closed(place as usize)?;
                         }
                     }
                 }
             }
         }
+        Counter::SetsExamined.record(tries);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use crate::baselines::presort::{self, Presort};
 use crate::baselines::window::{Window, dominators};
 use crate::files::Spool;
 use crate::groups::Graph;
-use crate::runtime::Context;
+use crate::runtime::{Context, Counter};
 use crate::subsets::{Flow, Halt, Visit, finished};
 
 /// The rows with fewer than `size` dominators. The rows of a block share one scan.
@@ -126,6 +126,7 @@ impl Holders<'_> {
         let holds = |members: &&[u32]| self.parents.iter().all(|parent| members.contains(parent));
         self.groups.scan(|block| {
             self.context.check()?;
+            Counter::SetsExamined.record(block.len() / self.size);
             block.chunks_exact(self.size).filter(holds).try_for_each(&mut visit)
         })
     }

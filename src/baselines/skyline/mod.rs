@@ -7,10 +7,12 @@ use super::presort::Presort;
 use crate::files::Spool;
 use crate::kernel::{Keep, Strip};
 use crate::message::{message, option};
-use crate::runtime::{Context, into_inner, lock};
+use crate::runtime::{Context, Counter, into_inner, lock};
 use crate::{Error, Result};
 use bnl::Bnl;
 use std::sync::Mutex;
+
+const COUNTERS: &[Counter] = &[Counter::DominanceTests];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -19,7 +21,10 @@ pub(crate) enum Method {
 }
 
 /// One run of an algorithm. It takes rows from any number of threads, in any order.
-pub(crate) struct Run(State);
+pub(crate) struct Run {
+    state: State,
+    context: Context,
+}
 
 enum State {
     Bnl(Box<Mutex<Bnl>>),
@@ -34,7 +39,7 @@ impl Run {
         context: &Context,
     ) -> Result<Self> {
         let sfs = |filter| State::Sfs(Box::new(Presort::new(dimensions, context)), filter);
-        Ok(Self(match (method, keep) {
+        let state = match (method, keep) {
             (Method::Bnl, Keep::Band(band)) => {
                 State::Bnl(Box::new(Mutex::new(Bnl::new(dimensions, band, context))))
             }
@@ -47,7 +52,8 @@ impl Run {
             (_, Keep::Unbeaten) => {
                 return Err(Error::usage("bnl and sfs cannot find a cube; use bnls or sfss"));
             }
-        }))
+        };
+        Ok(Self { state, context: context.clone() })
     }
 
     /// Offers the rows of `strips`, a strip per dimension. `ids` gives a row's id.
@@ -56,18 +62,18 @@ impl Run {
         strips: &[Strip<'_, u64>],
         ids: &dyn Fn(u32) -> Result<u64>,
     ) -> Result<()> {
-        match &self.0 {
-            State::Bnl(bnl) => lock(bnl).offer(strips, ids),
+        match &self.state {
+            State::Bnl(bnl) => self.context.count_work(COUNTERS, || lock(bnl).offer(strips, ids)),
             State::Sfs(presort, _) => presort.offer(strips, ids),
         }
     }
 
     /// The id of each kept row, ascending, with its dominators or its layer (from one).
     pub(crate) fn finish(self) -> Result<Vec<(u64, u32)>> {
-        let Answer(mut rows) = match self.0 {
-            State::Bnl(bnl) => into_inner(*bnl).finish()?,
-            State::Sfs(presort, filter) => sfs::run(*presort, filter)?,
-        };
+        let Answer(mut rows) = self.context.count_work(COUNTERS, || match self.state {
+            State::Bnl(bnl) => into_inner(*bnl).finish(),
+            State::Sfs(presort, filter) => sfs::run(*presort, filter),
+        })?;
         rows.sort_unstable();
         Ok(rows)
     }

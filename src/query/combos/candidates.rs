@@ -11,7 +11,8 @@ use super::required::Required;
 use super::rules::Cap;
 use super::shortlist::{Layout, Shortlist};
 use crate::kernel::{Collector, Keep, Rule, Sieve, Strip};
-use crate::runtime::{into_inner, lock};
+use crate::message::{message, switch};
+use crate::runtime::{Context, into_inner, lock};
 use crate::scan::{self, Access, IdOf, Offered, Partition, Scanned, Sink, Spec};
 use crate::value::Column;
 use crate::{Error, Result};
@@ -62,6 +63,48 @@ pub(super) fn find(access: &Access<'_>, question: &Question, size: usize) -> Res
         }
     }
     find_in_part(access, question, size)
+}
+
+/// Every row that takes part, for a published algorithm that is to do its own pruning.
+pub(super) fn unpruned(
+    access: &Access<'_>,
+    question: &Question,
+    size: usize,
+) -> Result<Candidates> {
+    let mut spec = question.spec.clone();
+    if spec.criteria.is_empty() {
+        // A scan needs some dimension.
+        spec.partition = Partition::By(Vec::new());
+    }
+    let start =
+        |dimensions| Ok(EveryRow { ids: Mutex::default(), dimensions, context: access.context });
+    let (every_row, scanned) = access.scan(&spec, start)?;
+    let mut ids = into_inner(every_row.ids);
+    ids.sort_unstable();
+    access.note_left_out(&spec, scanned, ids.len() as u64);
+    let required = Required::find(access, question, size)?;
+    Ok(Candidates { rows: Fetched::new(access, question, ids)?, required, scanned })
+}
+
+struct EveryRow<'a> {
+    ids: Mutex<Vec<u64>>,
+    dimensions: usize,
+    context: &'a Context,
+}
+
+impl Sink for EveryRow<'_> {
+    fn offer(&self, strips: &[Strip<'_, u64>], ids: &IdOf<'_>) -> Result<Vec<u32>> {
+        let rows = Vec::from_iter(0..strips[0].values.len() as u32);
+        let mut all = lock(&self.ids);
+        for &row in &rows {
+            all.push(ids(row)?);
+        }
+        // Each value is held as a key, as a rank and as an exact integer, several times over.
+        let bytes = all.len() * 64 * (self.dimensions + 1);
+        let narrow = || message!["leave out ", switch("no-prune")];
+        self.context.require_memory(bytes, "the rows of the table", narrow)?;
+        Ok(rows)
+    }
 }
 
 /// As [`find`], in what may be only a part of the table.

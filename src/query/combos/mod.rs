@@ -26,12 +26,12 @@ use super::answer::Meter;
 use super::groups::checked_size;
 use super::resolve::too_few_rows;
 use super::{Query, Table};
-use crate::baselines::combos::{Method, Solver};
+use crate::baselines::combos::{Method, Solver, USUAL_FANOUT};
 use crate::combos::{Engine, Front, Watch};
 use crate::message::{message, option};
 use crate::options::Command;
 use crate::runtime::Context;
-use crate::scan::Access;
+use crate::scan::{Access, Scanned};
 use crate::value::Schema;
 use crate::{Error, Result};
 use answer::Setting;
@@ -44,11 +44,14 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+/// A node has a pattern for each way to take k rows from its children, and all are held.
+const MAX_FANOUT: usize = 64;
+
 const ALGORITHMS: [(&str, Option<Method>); 6] = [
     ("osm", Some(Method::Osm)),
     ("wcm", Some(Method::Wcm)),
     ("css", Some(Method::Css)),
-    ("pbp", Some(Method::Pbp)),
+    ("pbp", Some(Method::Pbp(USUAL_FANOUT))),
     ("bbs", Some(Method::Bbs)),
     ("brute", Some(Method::Brute)),
 ];
@@ -107,6 +110,7 @@ impl Table {
     ) -> Result<ComboSearch> {
         let table = self.computed(query)?;
         let (name, method) = query.choose(None, &ALGORITHMS)?;
+        let method = with_fanout(method, query.teams.fanout)?;
         let schema = table.data.schema();
         let selection = query.selection(&schema)?;
         let question = read_question(query, &schema, &sizes)?;
@@ -119,8 +123,9 @@ impl Table {
         let access = Access::new(&table.data, &context);
         let mut meter = Meter::start(name, &context);
         let largest = *sizes.end();
-        let Candidates { rows, required, scanned } = candidates::find(&access, &question, largest)?;
-        meter.end_phase1(scanned, rows.ids.len());
+        let find = if query.common.no_prune { candidates::unpruned } else { candidates::find };
+        let Candidates { rows, required, scanned } = find(&access, &question, largest)?;
+        meter.end_phase1(Scanned { read: access.rows_read(), ..scanned }, rows.ids.len());
         let usable = if question.is_constrained() { scanned.total } else { rows.ids.len() as u64 };
         if usable < largest as u64 {
             return Err(too_few_rows(usable, "combo", largest));
@@ -140,6 +145,20 @@ impl Table {
         };
         let setting = Setting { table, question, required, selection, meter };
         Ok(ComboSearch { setting: Arc::new(setting), pool: Arc::new(pool), algorithm, sizes })
+    }
+}
+
+fn with_fanout(method: Option<Method>, fanout: Option<usize>) -> Result<Option<Method>> {
+    match (method, fanout) {
+        (_, None) => Ok(method),
+        (Some(Method::Pbp(_)), Some(fanout @ 2..=MAX_FANOUT)) => Ok(Some(Method::Pbp(fanout))),
+        (Some(Method::Pbp(_)), Some(_)) => {
+            Err(Error::usage(message![option("fanout"), " must be from 2 to {MAX_FANOUT}"]))
+        }
+        _ => {
+            let pbp = option("algorithm").set_to("pbp");
+            Err(Error::usage(message![option("fanout"), " has no effect without ", pbp]))
+        }
     }
 }
 
@@ -183,7 +202,7 @@ pub(super) fn prune(
     access: &Access<'_>,
     query: &Query,
     size: usize,
-) -> Result<(Vec<u64>, crate::scan::Scanned)> {
+) -> Result<(Vec<u64>, Scanned)> {
     let question = read_question(query, &access.schema(), &(size..=size))?;
     if question.ties_need_pruned_rows() {
         return Err(Error::usage(message![
@@ -206,11 +225,14 @@ impl ComboSearch {
         let mut front = meter.time(|context| self.search(size, context))?;
         let mut pool = self.pool.clone();
         if front.solutions.is_empty() {
-            let access = &Access::new(&table.data, &meter.context);
-            let reason = Infeasible { access, question, pool: &pool, required, size }.reason()?;
+            let reason = meter.scan_again(&table.data, |access| {
+                Infeasible { access, question, pool: &pool, required, size }.reason()
+            })?;
             meter.context.notice(message!["no combo of {size} is feasible: ", reason]);
         } else if question.ties_need_pruned_rows() {
-            let wider = widen::widen(&setting, &pool, &front, size)?;
+            let wider = meter.scan_again(&table.data, |access| {
+                widen::widen(access, &setting, &pool, &front, size)
+            })?;
             pool = Arc::new(wider.pool);
             front = wider.front;
         }

@@ -17,9 +17,14 @@ pub(super) struct Widened {
     pub front: Front,
 }
 
-pub(super) fn widen(setting: &Setting, pool: &Pool, front: &Front, size: usize) -> Result<Widened> {
-    let Setting { table, question, required, selection, meter } = setting;
-    let access = Access::new(&table.data, &meter.context);
+pub(super) fn widen(
+    access: &Access<'_>,
+    setting: &Setting,
+    pool: &Pool,
+    front: &Front,
+    size: usize,
+) -> Result<Widened> {
+    let Setting { question, required, selection, meter, .. } = setting;
     let spec = Spec { loose: true, quiet: true, ..question.spec.clone() };
     let ids = &pool.rows.ids;
     let (points, _) = access.points(&spec, ids)?;
@@ -41,8 +46,8 @@ pub(super) fn widen(setting: &Setting, pool: &Pool, front: &Front, size: usize) 
     }
     let row_bytes = 64 * (points.dimensions() + 1);
     let (within, _) = access.scan(&spec, |_| Within::new(&corners, row_bytes, &meter.context))?;
-    let rows = Fetched::new(&access, question, within.finish())?;
-    let pool = Pool::new(&access, question, rows, required, size..=size, selection)?;
+    let rows = Fetched::new(access, question, within.finish())?;
+    let pool = Pool::new(access, question, rows, required, size..=size, selection)?;
 
     let wider_member =
         |&old: &u32| pool.rows.ids.partition_point(|&id| id < ids[old as usize]) as u32;

@@ -40,7 +40,7 @@ impl Cube {
         scanned.total += before;
         meter.end_phase1(scanned, kept.len());
         let candidates = keep_candidates(all, &kept);
-        Self::new(self.query.clone(), self.method, candidates, keep_rows(&rows, &kept), meter)
+        Self::new(self.query.clone(), self.method, candidates, keep_rows(&rows, &kept), None, meter)
     }
 }
 

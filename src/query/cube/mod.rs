@@ -3,6 +3,7 @@
 mod append;
 mod candidates;
 mod chosen;
+mod published;
 
 pub(super) use candidates::Candidates;
 pub(crate) use chosen::ChosenSkylines;
@@ -11,7 +12,7 @@ use super::answer::Meter;
 use super::subspace::subspaces;
 use super::{Query, Report, Rows, Signature, Subspace, Table};
 use crate::Result;
-use crate::baselines::cube::{Method, skylines};
+use crate::baselines::cube::Method;
 use crate::cube::{self, Coincidence, Membership};
 use crate::kernel::Classes;
 use crate::options::{Command, strings};
@@ -60,9 +61,15 @@ impl Table {
         let context = table.context();
         let access = Access::new(&table.data, &context);
         let mut meter = Meter::start(name, &context);
+        if let Some(method) = method.filter(|_| query.common.no_prune) {
+            let selection = query.selection(&access.schema())?;
+            let (candidates, skylines) = published::unpruned(&access, query, method, &mut meter)?;
+            let rows = candidates.rows(&access, &selection)?;
+            return Cube::new(query.clone(), Some(method), candidates, rows, Some(skylines), meter);
+        }
         let (candidates, rows, scanned) = gather(&access, query)?;
         meter.end_phase1(scanned, rows.len());
-        Cube::new(query.clone(), method, candidates, rows, meter)
+        Cube::new(query.clone(), method, candidates, rows, None, meter)
     }
 }
 
@@ -75,22 +82,29 @@ fn gather(access: &Access<'_>, query: &Query) -> Result<(Candidates, Rows, Scann
 }
 
 impl Cube {
+    /// `known` has each subspace's skyline as indices among the rows, if they are found already.
     fn new(
         query: Query,
         method: Option<Method>,
         candidates: Candidates,
         rows: Rows,
+        known: Option<Vec<Vec<u32>>>,
         meter: Meter,
     ) -> Result<Self> {
         let classes = meter.time(|context| candidates.classes(context))?;
         let points = &classes.points;
-        let membership = meter.time(|context| match method {
-            None => Membership::new(points, context),
-            Some(method) => {
-                Membership::from_skylines(points, &skylines(method, points, context)?, context)
+        let (_, of_class) = classes.members();
+        let membership = meter.time(|context| match (method, known) {
+            (None, _) => Membership::new(points, context),
+            (Some(method), None) => {
+                let skylines = published::skylines_of(method, points, context)?;
+                Membership::from_skylines(points, &skylines, context)
+            }
+            (_, Some(mut skylines)) => {
+                skylines.iter_mut().flatten().for_each(|row| *row = of_class[*row as usize]);
+                Membership::from_skylines(points, &skylines, context)
             }
         })?;
-        let (_, of_class) = classes.members();
         Ok(Self { query, method, candidates, rows, classes, of_class, membership, meter })
     }
 

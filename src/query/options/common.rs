@@ -1,7 +1,7 @@
 //! The options of every query: its criteria, and which rows take part.
 
 use super::Query;
-use crate::options::grammar::{choice, columns, pair, text};
+use crate::options::grammar::{choice, columns, pair, switch, text};
 use crate::options::{Given, options, strings};
 use crate::scan::Missing;
 
@@ -43,6 +43,11 @@ options! {
     /// Runs a published algorithm, such as `sfs` or `tds`, instead of `auto`. The answer is the same.
     algorithm(impl Into<String>): Option<String> = text("NAME")
         .help("Run a published algorithm; all give the same answer [default: auto]")
+        .heading("Measuring");
+
+    /// Gives a published algorithm the table as its paper does, without the engine's phase 1.
+    no_prune(bool): bool = switch()
+        .help("Give that algorithm the whole table, as its paper does, and not the engine's candidates")
         .heading("Measuring");
 }
 

@@ -46,6 +46,12 @@ options! {
     all(bool): bool = switch()
         .help("Every combo, rather than one for each distinct vector of aggregates")
         .of(&[Combos]);
+
+    /// For the algorithm `pbp`: the most children of a node of its R-tree, by default 4.
+    fanout(usize): Option<usize> = whole("N")
+        .help("For --algorithm pbp: the most children of a node of its R-tree [default: 4]")
+        .heading("Measuring")
+        .of(&[Combos]);
 }
 
 impl Query {

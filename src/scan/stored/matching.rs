@@ -13,18 +13,24 @@ use crate::scan::Missing;
 use crate::scan::plan::Plan;
 use crate::store::Reader;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The rows of a store that pass a plan's conditions, whether or not they have every criterion.
+/// The rows that are looked at are added to `rows_read`.
 pub(in crate::scan) fn count_matching(
     view: &StoreView,
     reader: &Reader<'_>,
     plan: &Plan<'_>,
+    rows_read: &AtomicU64,
     context: &Context,
 ) -> Result<u64> {
     let mut count = 0;
     for segment in view.segments(reader) {
         let coded = SegmentPlan::new(segment, plan)?;
-        let all = |rows: Range<usize>| Ok(RowSet::full(rows.len()));
+        let all = |rows: Range<usize>| {
+            rows_read.fetch_add(rows.len() as u64, Relaxed);
+            Ok(RowSet::full(rows.len()))
+        };
         let counts = matching(&coded, &all, context, |_, rows| Ok(rows.len() as u64))?;
         count += counts.into_iter().sum::<u64>();
     }

@@ -53,8 +53,10 @@ const SIEVE_SAMPLE: usize = 1024;
 pub(crate) enum Route {
     /// Whichever way is likely to read the least.
     Shortest,
-    /// In presorted order, as the paper does.
+    /// In presorted order, with rows screened by their codes.
     Presorted,
+    /// As the paper does: every row's keys in presorted order, on one thread, until the sink has enough.
+    InOrder,
 }
 
 pub(super) fn scan(
@@ -79,9 +81,13 @@ pub(super) fn scan(
         let scan = SegmentScan { coded, test, sink, context, skipped: AtomicU64::new(0) };
         let ends = match route {
             Route::Shortest => list_ends::walk(&scan)?,
-            Route::Presorted => list_ends::Walked::default(),
+            Route::Presorted | Route::InOrder => list_ends::Walked::default(),
         };
-        let in_table = if ends.is_finished { 0 } else { table::walk(&scan, &ends)? };
+        let in_table = match route {
+            Route::InOrder => table::walk_in_order(&scan)?,
+            _ if ends.is_finished => 0,
+            _ => table::walk(&scan, &ends)?,
+        };
         scanned.read += (ends.entries + in_table).min(segment.stored.rows) as u64;
         if !drops_gaps {
             scanned.skipped += scan.skipped.into_inner();

@@ -7,6 +7,7 @@ use super::list_ends::Walked;
 use super::screen::Screen;
 use super::segment_plan::SegmentPlan;
 use crate::Result;
+use crate::kernel::Points;
 use crate::runtime::pieces;
 use crate::store::worthwhile;
 use crate::value::Extent;
@@ -106,6 +107,30 @@ pub(super) fn walk(scan: &SegmentScan<'_>, walked: &Walked) -> Result<usize> {
         done = wave.end;
         scan.refresh(done)?;
     }
+}
+
+/// Offers the sink each band whole, until it needs no more. Returns how many rows that was.
+pub(super) fn walk_in_order(scan: &SegmentScan<'_>) -> Result<usize> {
+    let plan = scan.coded.plan;
+    let bounds = Bounds::new(&scan.coded)?;
+    let mut thresholds = Points::new(plan.dimensions());
+    if scan.coded.is_ranked {
+        for start in [0].iter().chain(&bounds.ends).take(bounds.ends.len()) {
+            let extents = bounds.extents_from(*start);
+            thresholds.push(&plan.best_point(&|slot| extents[slot]));
+        }
+    }
+    scan.sink.start_bands(thresholds);
+    let mut done = 0;
+    for (band, &end) in bounds.ends.iter().enumerate() {
+        if scan.sink.end_of_bands().is_some_and(|needless| band >= needless) {
+            break;
+        }
+        scan.context.progress("scanning", done as u64, 0)?;
+        scan.feed_range(done..end)?;
+        done = end;
+    }
+    Ok(done)
 }
 
 /// The rows in the next wave, after `done` and with `left` to go.

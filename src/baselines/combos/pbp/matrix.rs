@@ -4,6 +4,7 @@ use super::product::for_each_union;
 use super::tree::Node;
 use crate::Result;
 use crate::baselines::combos::{Model, Number, Sets, Watch};
+use crate::runtime::Counter;
 use crate::subsets::{finished, for_each_subset};
 use foldhash::HashMap;
 
@@ -66,7 +67,7 @@ impl<N: Number> Matrix<N> {
         watch: &mut Watch<'_>,
     ) -> Result<()> {
         let node = &self.nodes[pick.0 as usize];
-        if node.is_leaf() || self.skylines.contains_key(&pick) {
+        if node.is_leaf || self.skylines.contains_key(&pick) {
             return Ok(());
         }
         if !self.patterns.contains_key(&pick) {
@@ -135,6 +136,7 @@ impl<N: Number> Matrix<N> {
         } else {
             let (rows, mut vector) = (&self.nodes[pick.0 as usize].children, model.blank());
             finished(for_each_subset(rows, pick.1, &mut Vec::new(), |rows| {
+                Counter::SetsExamined.record(1);
                 model.aggregate(rows.iter().map(|&row| model.row(row)), &mut vector);
                 Ok(offer(&vector, rows, watch)?)
             }))?;

@@ -42,8 +42,8 @@ impl<N: Number> Algorithm<N> for Pbp<N> {
 }
 
 impl<N: Number> Pbp<N> {
-    pub(super) fn new(model: &Model<N>) -> Self {
-        let nodes = if model.len() == 0 { Vec::new() } else { tree::build(model) };
+    pub(super) fn new(model: &Model<N>, fanout: usize) -> Self {
+        let nodes = if model.len() == 0 { Vec::new() } else { tree::build(model, fanout) };
         Self { matrix: Matrix::new(nodes) }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::baselines::combos::{Model, Number, Sets};
+use crate::runtime::Counter;
 
 /// Visits each union of one set from every factor. If the unions are whole combos or patterns of
 /// a size, `capped` gives it, and a choice that leaves no way to keep to its caps goes no further.
@@ -47,6 +48,9 @@ impl<N: Number, V: FnMut(&[N], &[u32]) -> Result<()>> Product<'_, N, V> {
         let Some(factor) = self.factors.get(place) else {
             return (self.visit)(total, &self.members);
         };
+        if place + 1 == self.factors.len() {
+            Counter::SetsExamined.record(factor.len());
+        }
         let chosen = self.members.len();
         for (vector, members) in factor.iter() {
             self.model.combine(total, vector, later);
