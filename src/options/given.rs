@@ -2,6 +2,7 @@
 
 /// What the user gave for an option, before its grammar has read it.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "bindings"), allow(dead_code, reason = "Python makes most of these"))]
 pub enum Given {
     /// Text from the command line, in which commas, quotes and `=` may be syntax.
     Written(String),

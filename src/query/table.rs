@@ -5,7 +5,7 @@ use crate::runtime::Context;
 use crate::scan::Data;
 use crate::store::{self, Snapshot};
 use crate::value::Exposure;
-use crate::{ArrayColumn, Error, Field, ReadOptions, Resources, Result, SliceColumn};
+use crate::{ArrayColumn, Field, ReadOptions, Resources, Result, SliceColumn};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -126,7 +126,8 @@ impl Table {
         // SAFETY: by contract this is a stream that may be moved out.
         let reader = unsafe { RecordBatchStreamReader::from_raw(stream.cast()) };
         let reader = reader.map_err(|error| {
-            Error::input(format!("cannot read this table as Arrow: {error}")).caused_by(error)
+            crate::Error::input(format!("cannot read this table as Arrow: {error}"))
+                .caused_by(error)
         })?;
         let opening = Context::new(resources);
         let source = input::arrow::stream(Box::new(reader), &opening)?;

@@ -38,6 +38,7 @@ pub(crate) struct Computed {
 pub(crate) enum Exposure {
     Shown,
     /// A field of a struct that is shown whole. It is stored, and shown if it is a criterion.
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code, reason = "only Arrow has structs"))]
     Nested,
     /// Where a row comes from, such as `_file`. It is shown only if it is selected.
     OnRequest,

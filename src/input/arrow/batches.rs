@@ -14,6 +14,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 /// The table made of `batches`. Their values are converted as they are scanned, and not copied.
+#[cfg(any(feature = "bindings", test))]
 pub(crate) fn source(schema: SchemaRef, batches: Vec<RecordBatch>) -> Result<Box<dyn Source>> {
     let mut table = Table::new(schema)?;
     for batch in batches {

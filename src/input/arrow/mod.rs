@@ -1,6 +1,5 @@
 //! The conversion of Arrow arrays, which Parquet files, Arrow files and the language bindings share.
 
-#[cfg(any(feature = "bindings", test))]
 mod batches;
 mod convert;
 mod ipc;
@@ -13,7 +12,8 @@ pub(super) mod tests;
 mod types;
 
 #[cfg(any(feature = "bindings", test))]
-pub(crate) use batches::{source, stream};
+pub(crate) use batches::source;
+pub(crate) use batches::stream;
 pub(super) use convert::kind_of;
 pub(super) use ipc::open;
 pub(super) use outline::{Outline, Place};
