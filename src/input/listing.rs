@@ -78,7 +78,8 @@ fn expand(pattern: &Path) -> Result<Vec<PathBuf>> {
         let path = path.map_err(|error| Error::io("read", error.path(), error.error()))?;
         // After `**`, a folder and the files in it both match. It stands for them already.
         let is_covered = paths.iter().rev().take(1).any(|last: &PathBuf| path.starts_with(last));
-        if is_shown(&path) && !is_covered {
+        let is_empty = path.metadata().is_ok_and(|found| found.is_file() && found.len() == 0);
+        if is_shown(&path) && !is_covered && !is_empty && !goes_round(&path) {
             paths.push(path);
         }
     }
@@ -90,6 +91,14 @@ fn expand(pattern: &Path) -> Result<Vec<PathBuf>> {
     }
     paths.sort();
     Ok(paths)
+}
+
+/// Whether a path takes a link back to a folder that it has passed already, as `**` may.
+fn goes_round(path: &Path) -> bool {
+    path.ancestors().filter(|ancestor| ancestor.is_symlink()).any(|link| {
+        let mut passed = link.ancestors().skip(1).filter_map(|folder| folder.canonicalize().ok());
+        link.canonicalize().is_ok_and(|target| passed.any(|folder| folder == target))
+    })
 }
 
 struct Walk<'a> {

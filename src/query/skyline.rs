@@ -90,7 +90,8 @@ impl Table {
         let parent = context.files.temp_dir();
         let directory = tempfile::tempdir_in(parent)
             .map_err(|error| Error::io("create a directory in", parent, &error))?;
-        let (store, fields) = (Store::at(directory.path().join("store")), self.fields());
+        let store = Store::at(directory.path().join("store"));
+        let fields = self.schema().fields;
         let named = |maximise: bool| {
             let criteria = spec
                 .criteria
@@ -98,11 +99,8 @@ impl Table {
                 .filter(move |c| c.maximise == maximise && spec.levels(c.column).is_none());
             criteria.map(|criterion| fields[criterion.column].name())
         };
-        store.ingest_from(
-            || super::store::stream(self),
-            &Ingest::new().min(named(false)).max(named(true)),
-            context,
-        )?;
+        let options = Ingest::new().min(named(false)).max(named(true)).with_every_column();
+        store.ingest_from(|| super::store::stream(self), &options, context)?;
         Ok(Data::Store(Snapshot::open(store.path(), &context.files)?.into()))
     }
 }

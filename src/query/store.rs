@@ -18,9 +18,15 @@ pub struct Ingest {
     min: Vec<String>,
     max: Vec<String>,
     force: bool,
+    has_every_column: bool,
 }
 
 impl Ingest {
+    /// Stores even the columns that are there only for the asking, so that each keeps its place.
+    pub(super) fn with_every_column(self) -> Self {
+        Self { has_every_column: true, ..self }
+    }
+
     /// Presorts every orderable column in both directions, and replaces nothing.
     pub fn new() -> Self {
         Self::default()
@@ -178,7 +184,9 @@ impl Store {
     where
         S: std::ops::Deref<Target = dyn Source>,
     {
-        store::ingest(open, &self.path, [&options.min, &options.max], options.force, context)?;
+        let Ingest { min, max, force, has_every_column } = options;
+        let wishes = store::Wishes { min, max, force: *force, has_every_column: *has_every_column };
+        store::ingest(open, &self.path, wishes, context)?;
         self.describe(context)
     }
 

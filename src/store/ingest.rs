@@ -12,14 +12,26 @@ use crate::{Error, ErrorKind, Result};
 use std::path::{Path, PathBuf};
 
 /// Writes the store at `path`, with the columns named by `min` and `max` presorted, or else all.
+/// What a new store is to be like.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wishes<'a> {
+    /// The columns to presort in each direction. If both are empty, all are presorted in both.
+    pub min: &'a [String],
+    pub max: &'a [String],
+    /// Whether it may replace a store.
+    pub force: bool,
+    /// Whether it holds the columns that are there only for the asking.
+    pub has_every_column: bool,
+}
+
 /// The source is opened only once the destination is known to be free.
 pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
     open: impl FnOnce() -> Result<S>,
     path: &Path,
-    [min, max]: [&[String]; 2],
-    force: bool,
+    wishes: Wishes<'_>,
     context: &Context,
 ) -> Result<()> {
+    let Wishes { min, max, force, has_every_column } = wishes;
     let write = |transaction: &Transaction<'_>| {
         let source = open()?;
         let schema = source.schema();
@@ -27,7 +39,9 @@ pub(crate) fn ingest<S: std::ops::Deref<Target = dyn Source>>(
         let max = schema.find_all(max)?;
         let chosen = [&min[..], &max].concat();
         let is_kept = |column: &usize| {
-            schema.fields[*column].exposure != Exposure::OnRequest || chosen.contains(column)
+            has_every_column
+                || schema.fields[*column].exposure != Exposure::OnRequest
+                || chosen.contains(column)
         };
         let kept: Vec<usize> = (0..schema.fields.len()).filter(is_kept).collect();
         let staged =

@@ -18,7 +18,7 @@ mod verify;
 
 pub(crate) use append::{append, compact};
 pub(crate) use codebook::{Codebook, Known};
-pub(crate) use ingest::{ingest, parent};
+pub(crate) use ingest::{Wishes, ingest, parent};
 pub(crate) use manifest::{CODES, MAX_ROWS, Manifest};
 pub(crate) use read::{EndReader, Positions, Reader, SegmentReader};
 pub(crate) use snapshot::{Snapshot, is_store};

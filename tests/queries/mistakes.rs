@@ -29,7 +29,7 @@ fn each_mistake_gets_its_status_and_its_remedy() {
             "t.csv, line 3: column \"price\" has no value",
         ),
         ("skyline absent.csv --min price", 1, "cannot open absent.csv"),
-        ("skyline cases --min price", 1, "cases is not a store"),
+        ("skyline cases --min price", 1, "to read what a file lacks as missing, pass --union"),
         ("groups t.csv --min price -k 0", 2, "k must be at least 1"),
         ("groups cases/edges/best-first.csv --min a,b -k 4", 1, "3 rows cannot make a group of 4"),
         ("groups t.csv --min price -k 1 --top 1 --weights day=2", 2, "not a criterion"),

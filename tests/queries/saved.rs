@@ -123,7 +123,7 @@ fn a_directory_is_its_data_files_and_its_folders_are_columns() {
         let outcome =
             shell.run(&format!("skysift skyline set --min price --where '{filter}' --stats"));
         assert_eq!(outcome.out, format!("_row,price,city,year\n{rows}"), "{outcome:?}");
-        assert!(outcome.err.contains(&format!("\"rows_read\":{read},")), "{outcome:?}");
+        assert!(outcome.err.contains(&format!("\"rows_scanned\":{read},")), "{outcome:?}");
     }
     assert_eq!(ids(&shell, "'set/**/*.csv' --min price --by city"), "2 3");
     assert_eq!(

@@ -5,6 +5,7 @@ use crate::Resources;
 use crate::input::Source;
 use crate::input::tests::typed::{kinds, table};
 use crate::runtime::Context;
+use crate::value::Exposure;
 use arrow_array::builder::{Int32Builder, MapBuilder, StringBuilder};
 use arrow_array::types::{Int8Type, Int32Type};
 use arrow_array::*;
@@ -67,7 +68,13 @@ pub(in crate::input) fn samples() -> Vec<(ArrayRef, &'static str, &'static str)>
 
 /// Checks a source of all the [`samples`].
 pub(in crate::input) fn assert_samples(source: &dyn Source) {
-    let (types, values): (Vec<_>, Vec<_>) = samples().into_iter().map(|s| (s.1, s.2)).unzip();
+    let (mut types, mut values): (Vec<_>, Vec<_>) =
+        samples().into_iter().map(|s| (s.1, s.2)).unzip();
+    // In a file, the struct's field is also a column of its own.
+    if source.schema().fields.iter().any(|field| field.exposure == Exposure::Nested) {
+        types.push("timestamp(utc)");
+        values.push("1969-12-31T23:59:59.999Z");
+    }
     let missing = vec!["?"; values.len()];
     assert_eq!(table(source, &Context::default()), [values.join("|"), missing.join("|")]);
     assert_eq!(kinds(source), types);

@@ -76,9 +76,10 @@ impl Types {
         let place = format!("{}, column {:?}", self.table, lock(&self.schema).fields[column].name);
         let is_int96 = matches!(array.data_type(), DataType::FixedSizeBinary(_));
         let wider = match (unfit, kind) {
-            (Unfit::Range, ColumnType::Decimal(_)) => {
+            (Unfit::Range, ColumnType::Decimal(scale)) => {
+                let numbers = if scale == 0 { "integers" } else { "decimals" };
                 context.notice(format!(
-                    "{place}: some numbers have more than 18 digits, so all are rounded to floats"
+                    "{place}: some {numbers} have more than 18 digits, so all are rounded to floats"
                 ));
                 ColumnType::Float
             }

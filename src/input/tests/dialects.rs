@@ -5,13 +5,11 @@ use super::*;
 /// What is read, which must not depend on where the chunks of a longer file are cut.
 fn read(text: &str, options: &ReadOptions) -> (String, Vec<String>) {
     let opened = Opened::new(&[text], options, SAMPLES[0]).unwrap();
-    let Table { columns, rows, .. } = opened.scan(|row| row % 2 == 0).expect(text);
+    let Table { rows, .. } = opened.scan(|row| row % 2 == 0).expect(text);
     assert_eq!(opened.fetch(&Vec::from_iter(1..=rows.len() as u64)), rows, "{text}");
-    let names: Vec<_> = columns
-        .split(':')
-        .map(|piece| piece.split_once(' ').map_or(piece, |(_, name)| name))
-        .collect();
-    (names[..names.len() - 1].join("|"), rows)
+    let fields = opened.source.schema().fields.into_iter();
+    let names = Vec::from_iter(fields.map(|field| field.name).filter(|name| name != "_file"));
+    (names.join("|"), rows)
 }
 
 #[test]
@@ -21,7 +19,7 @@ fn each_form_is_detected() {
         ("1 2 3\n4  6\n7 8 9\n", "c1|c2|c3", "1|2|3 4||6 7|8|9"),
         ("1.5 2\t\n3.5 4\t\n", "c1|c2", "1.5|2 3.5|4"),
         ("inn   price\n----  -----\nOld Mill  1\nBay       2\n", "inn|price", "Old Mill|1 Bay|2"),
-        ("Best runs\nx y\n1 2\n3 4\n5 6\n", "x|y", "1|2 3|4 5|6"),
+        ("Runs\nx y\n1 2\n3 4\n5 6\n", "x|y", "1|2 3|4 5|6"),
         ("# made by \"me\n# a,b\n1 2\n#3 4\n  # \"5\n6 7\n", "a|b", "1|2 6|7"),
         ("# seed 1\n1 2\n3 4\n", "c1|c2", "1|2 3|4"),
         ("# of rooms,price\n1,2\n# 3,4\n#N/A,6\n", "# of rooms|price", "1|2 |6"),

@@ -178,6 +178,15 @@ impl Dialect {
         is_remark && starts_with_values
     }
 
+    /// Where the mark is, if the line at `start` may be a comment. Among columns that are aligned with
+    /// blanks, a comment may be indented like them.
+    #[inline(always)]
+    pub(super) fn comment_start(&self, text: &[u8], start: usize) -> Option<usize> {
+        let is_indent = |byte: &&u8| self.splits_at_blanks() && matches!(byte, b' ' | b'\t');
+        let mark = start + text.get(start..)?.iter().take_while(is_indent).count();
+        (text.get(mark) == Some(&self.comment_mark())).then_some(mark)
+    }
+
     /// Whether a line only draws or surrounds a table, as `|:--|--:|` and `(3 rows)` do.
     pub(super) fn is_decoration(&self, line: &[u8]) -> bool {
         match self.kind {
@@ -227,7 +236,6 @@ impl Dialect {
     pub(super) fn whole_records(&self, text: &[u8]) -> Option<usize> {
         // A line feed may yet follow a final carriage return.
         let text = text.strip_suffix(b"\r").unwrap_or(text);
-        let comment_mark = self.comment_mark();
         let mut from = 0;
         let mut end = None;
         loop {
@@ -239,9 +247,11 @@ impl Dialect {
             let Some(at) = quote else { return end };
             // A quote in a comment opens nothing.
             let line_start = end.unwrap_or(0);
-            if from <= line_start && text[line_start] == comment_mark {
+            if from <= line_start
+                && let Some(mark) = self.comment_start(text, line_start)
+            {
                 let Some(rest) = memchr2(b'\n', b'\r', &text[at..]) else { return end };
-                if self.is_comment(&text[line_start..at + rest]) {
+                if self.is_comment(&text[mark..at + rest]) {
                     from = at + rest;
                     continue;
                 }

@@ -110,7 +110,11 @@ impl Index {
                     }
                 } else if text[at] != quote {
                     record = self.end_line::<PLAIN>(record, text, at, dialect)?;
-                    if text.get(record.start()) == Some(&comment_mark) {
+                    let may_be_comment = match PLAIN {
+                        true => text.get(record.start()) == Some(&comment_mark),
+                        false => dialect.comment_start(text, record.start()).is_some(),
+                    };
+                    if may_be_comment {
                         base = self.pass_comments(text, record.start(), dialect);
                         record = self.begin(base);
                         continue 'blocks;
@@ -134,9 +138,9 @@ impl Index {
     /// The start of the first line from `start` on that is no comment.
     #[cold]
     fn pass_comments(&mut self, text: &[u8], mut start: usize, dialect: &Dialect) -> usize {
-        while text.get(start) == Some(&dialect.comment_mark()) {
+        while let Some(mark) = dialect.comment_start(text, start) {
             let end = memchr2(b'\n', b'\r', &text[start..]).map_or(text.len(), |len| start + len);
-            if !dialect.is_comment(&text[start..end]) {
+            if !dialect.is_comment(&text[mark..end]) {
                 break;
             }
             self.left_out.comment.get_or_insert(self.lines);
@@ -173,7 +177,7 @@ impl Index {
                 self.left_out.bare_delimiters.get_or_insert(record.line);
             }
             self.ends.truncate(record.first as usize);
-        } else if !PLAIN && self.is_no_row(bytes, dialect) {
+        } else if !PLAIN && dialect.is_decoration(bytes) {
             self.ends.truncate(record.first as usize);
         } else {
             // Blanks at the end of a line have ended the last field already.
@@ -189,16 +193,6 @@ impl Index {
         }
         self.lines += 1;
         Ok(self.begin(next_line(text, at)))
-    }
-
-    /// Whether a line is decoration, or a comment that is indented like the columns around it.
-    #[inline]
-    fn is_no_row(&mut self, line: &[u8], dialect: &Dialect) -> bool {
-        if dialect.splits_at_blanks() && dialect.is_comment(line.trim_ascii_start()) {
-            self.left_out.comment.get_or_insert(self.lines);
-            return true;
-        }
-        dialect.is_decoration(line)
     }
 
     /// Drops the records that are written just as one of `headers` is.

@@ -164,7 +164,7 @@ impl Subject<'_> {
         columns: &[usize],
         fetched: &[Column],
     ) -> Vec<usize> {
-        let fields = table.fields();
+        let fields = table.schema().fields;
         let place = |(&column, values): (&usize, &Column)| {
             let field = Field::new(fields[column].name(), values.kind());
             let is_same = |cells: &Cells| cells.added_as.is_none() && cells.name == field.name;
@@ -182,7 +182,7 @@ impl Subject<'_> {
     /// Gives the place of the label. Several columns make a new one, with their cells joined.
     fn add_label(&self, table: &Table, figure: &mut Figure, numbers: &[u64]) -> Result<usize> {
         // A label may be any of the table's columns, or `_row`.
-        let mut fields = table.fields();
+        let mut fields = table.schema().fields;
         let row_column = fields.len();
         fields.push(Field::new("_row", ColumnType::Integer));
         let columns = Schema { fields }.find_all(self.label)?;

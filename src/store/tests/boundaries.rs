@@ -165,7 +165,8 @@ fn a_table_too_large_for_the_disk_or_the_format_is_refused_unread() {
     for (rows, reason) in [(4_000_000_000, "free"), (MAX_ROWS + 1, "at most 4,294,967,295 rows")] {
         let open = || Ok(Box::new(Huge(rows)) as Box<dyn Source>);
         let path = directory.path().join("s");
-        let error = store::ingest(open, &path, [&[], &[]], false, &Context::default()).unwrap_err();
+        let error =
+            store::ingest(open, &path, store::Wishes::default(), &Context::default()).unwrap_err();
         assert!(error.kind() == ErrorKind::Limit && error.to_string().contains(reason), "{error}");
         assert!(super::names(directory.path()).is_empty());
     }
