@@ -39,7 +39,9 @@ class Records(Frame):
         for position, record in enumerate(records):
             if not isinstance(record, Mapping):
                 kind = type(record).__name__
-                raise ValueError(f"the row at position {position} is {kind}, among rows that are dicts")
+                raise ValueError(
+                    f"the row at position {position} is {kind}, among rows that are dicts"
+                )
             for keys, value in _leaves(record):
                 if keys not in columns:
                     columns[keys] = [None] * len(records)

@@ -28,7 +28,12 @@ impl Query {
     }
 
     /// The indices of the columns to read and of those to show, and the computed columns to show.
-    fn usage(&self, names: Strings, command: &str, k: usize) -> PyResult<(Vec<usize>, Vec<usize>, Vec<String>)> {
+    fn usage(
+        &self,
+        names: Strings,
+        command: &str,
+        k: usize,
+    ) -> PyResult<(Vec<usize>, Vec<usize>, Vec<String>)> {
         let usage = bindings::usage(&self.options, names, purpose(command, k)).or_raise()?;
         Ok((usage.read, usage.selected, usage.computed))
     }

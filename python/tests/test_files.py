@@ -9,6 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+
 import skysift
 
 COST = [1.5, 4.0, 6.5, 12.5, 13.0]

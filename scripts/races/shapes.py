@@ -45,6 +45,7 @@ def against_moocore(function: str, shape: str, rows: int, criteria: int) -> Resu
     import skysift
 
     array = _draw(shape, rows, criteria)
+    works: list[Callable[[], Any]]
     if function == "layers":
         works = [lambda: skysift.layers(array), lambda: moocore.pareto_rank(array)]
     else:
