@@ -15,6 +15,8 @@ const HEAD: u64 = 1024;
 pub(super) enum Format {
     Delimited,
     Json,
+    /// JSON below a comment or the opening of a Markdown code block.
+    WrappedJson,
     Parquet,
     Arrow,
     Npy,
@@ -119,6 +121,7 @@ impl Head {
             _ if looks_like_json(self.encoding().unwrap_or(UTF_8).decode(head).0.as_bytes()) => {
                 Format::Json
             }
+            _ if is_wrapped_json(head) => Format::WrappedJson,
             _ => Format::Delimited,
         }
     }
@@ -135,6 +138,18 @@ pub(super) fn unreadable(name: &str, what: &str) -> Error {
         file(name),
         " is {what}; save the table as CSV, JSON lines, Parquet or xlsx"
     ])
+}
+
+fn is_wrapped_json(head: &[u8]) -> bool {
+    let is_wrapping = |line: &&[u8]| {
+        let line = line.trim_ascii();
+        line.is_empty()
+            || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark.as_bytes()))
+    };
+    let wrapping = head.split_inclusive(|&byte| byte == b'\n').take_while(is_wrapping);
+    let rest = &head[wrapping.map(<[u8]>::len).sum()..];
+    // A row of delimited text may look like an array, but hardly like an object.
+    looks_like_json(rest) && rest.iter().find(|byte| !b"[ \t\r\n".contains(byte)) == Some(&b'{')
 }
 
 /// Leaves out white space, the escape of colour codes and the separators that some exports use.

@@ -99,6 +99,11 @@ impl Opener<'_> {
         let head = Head::read(&origin, packing, context)?;
         let source: Box<dyn Source> = match head.format() {
             Format::Foreign(what) => return Err(unreadable(&name, what)),
+            Format::WrappedJson => {
+                let flaw =
+                    " is JSON below a comment or a code fence; remove the lines that are not JSON";
+                return Err(Error::input(message![file(&name), flaw]));
+            }
             format @ (Format::Delimited | Format::Json) => {
                 let encoding = head.encoding().or(settings.encoding);
                 let encoding = encoding.map_or_else(OnceLock::new, OnceLock::from);

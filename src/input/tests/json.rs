@@ -61,6 +61,8 @@ fn faulty_json_is_refused_by_its_place() {
         (array.clone(), "record 401 is not valid JSON: the ] that ends the array"),
         (format!("{array}{{\"a\":1}}] x"), "record 402 is not valid JSON: the end of the file"),
         ("{'a': 1}\n".into(), "line 1 is not valid JSON: a name in double quotes"),
+        (format!("// Runs\n{lines}"), "is JSON below a comment"),
+        ("```json\n[{\"a\":1}]\n```\n".into(), "is JSON below a comment or a code fence"),
         ("[]".into(), "holds no record with a field"),
     ] {
         let error = refusal(&[text], &ReadOptions::new());
