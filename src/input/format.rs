@@ -147,9 +147,11 @@ fn is_wrapped_json(head: &[u8]) -> bool {
             || ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark.as_bytes()))
     };
     let wrapping = head.split_inclusive(|&byte| byte == b'\n').take_while(is_wrapping);
-    let rest = &head[wrapping.map(<[u8]>::len).sum()..];
+    let wrapping_len: usize = wrapping.map(<[u8]>::len).sum();
+    let rest = &head[wrapping_len..];
     // A row of delimited text may look like an array, but hardly like an object.
-    looks_like_json(rest) && rest.iter().find(|byte| !b"[ \t\r\n".contains(byte)) == Some(&b'{')
+    let mut marks = rest.iter().filter(|byte| !b"[ \t\r\n".contains(byte));
+    wrapping_len > 0 && marks.next() == Some(&b'{') && marks.next() == Some(&b'"')
 }
 
 /// Leaves out white space, the escape of colour codes and the separators that some exports use.
