@@ -42,7 +42,8 @@ impl Distribution {
             Self::Correlated => scatter(row, 0.5 + 0.5 * random.peak(row.len()), BELL, random),
             Self::AntiCorrelated => scatter(row, 0.5 + 0.25 * random.peak(BELL), 1, random),
             Self::Gaussian(coefficient) => {
-                let (first, noise) = (random.gaussian(), random.gaussian());
+                let first = random.gaussian();
+                let noise = random.gaussian();
                 let second = coefficient * first + (1.0 - coefficient * coefficient).sqrt() * noise;
                 let pair = [first, second].map(|value| 0.5 + DEVIATION * value);
                 row[..2].copy_from_slice(&pair);
@@ -57,7 +58,8 @@ impl Distribution {
 fn scatter(row: &mut [f64], centre: f64, draws: usize, random: &mut Random) -> bool {
     let reach = centre.min(1.0 - centre);
     let mut given = reach * random.peak(draws);
-    let (last, closing) = (row.len() - 1, given);
+    let last = row.len() - 1;
+    let closing = given;
     row.iter_mut().enumerate().all(|(column, value)| {
         let taken = if column == last { closing } else { reach * random.peak(draws) };
         *value = centre + taken - given;

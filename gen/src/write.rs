@@ -55,7 +55,8 @@ impl Table {
     }
 
     fn lines(&self, rows: Range<u64>) -> Vec<u8> {
-        let (mut text, mut digits) = (Vec::new(), zmij::Buffer::new());
+        let mut text = Vec::new();
+        let mut digits = zmij::Buffer::new();
         let mut values = vec![0.0; self.columns];
         for row in rows {
             self.fill(row, &mut values);

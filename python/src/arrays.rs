@@ -79,7 +79,8 @@ impl View {
     pub fn buffer(self) -> PyResult<arrow_buffer::Buffer> {
         let is_contiguous = self.columns == 1 && self.row_stride == self.element.1 as isize;
         let start = NonNull::new(self.start.cast_mut()).filter(|_| is_contiguous);
-        let (start, bytes) = (start.ok_or_else(unreadable)?, self.rows * self.element.1);
+        let start = start.ok_or_else(unreadable)?;
+        let bytes = self.rows * self.element.1;
         // SAFETY: as for the columns, and the elements leave no gaps.
         Ok(unsafe { arrow_buffer::Buffer::from_custom_allocation(start, bytes, self.owner) })
     }

@@ -85,7 +85,8 @@ impl Runner {
         work: impl FnOnce(&Resources) -> skysift::Result<T> + Send,
     ) -> PyResult<T> {
         let raised = Arc::new(Mutex::new(None));
-        let (slot, cancel) = (raised.clone(), self.cancel.clone());
+        let slot = raised.clone();
+        let cancel = self.cancel.clone();
         let resources = self.resources.clone().on_progress(move |_| {
             if let (Err(error), Ok(mut slot)) =
                 (Python::attach(|py| py.check_signals()), slot.lock())

@@ -90,8 +90,10 @@ impl Store {
         let info = self.runner.run(py, || work(&self.store))?;
         let column = |column: &ColumnInfo| {
             let ColumnInfo { field, presorted_min, presorted_max, missing, .. } = column;
-            let (name, kind) = (field.name().to_owned(), field.column_type().to_string());
-            let (least, greatest) = (to_python(py, column.least)?, to_python(py, column.greatest)?);
+            let name = field.name().to_owned();
+            let kind = field.column_type().to_string();
+            let least = to_python(py, column.least)?;
+            let greatest = to_python(py, column.greatest)?;
             Ok((name, kind, *presorted_min, *presorted_max, *missing, least, greatest))
         };
         let columns: PyResult<Vec<_>> = info.columns.iter().map(column).collect();

@@ -74,7 +74,9 @@ impl Table {
         arrays: Vec<Bound<'_, PyAny>>,
         runner: &Runner,
     ) -> PyResult<Self> {
-        let (mut names, mut columns, mut cells) = (names.into_iter(), Vec::new(), 0usize);
+        let mut names = names.into_iter();
+        let mut columns = Vec::new();
+        let mut cells = 0usize;
         for array in &arrays {
             let view = View::new(array)?;
             columns.extend(view.columns(&mut names)?);

@@ -42,7 +42,8 @@ impl Presort {
         strips: &[Strip<'_, u64>],
         ids: &dyn Fn(u32) -> Result<u64>,
     ) -> Result<()> {
-        let (total, width) = (strips[0].values.len(), width(self.dimensions));
+        let total = strips[0].values.len();
+        let width = width(self.dimensions);
         let shift = self.dimensions.next_power_of_two().ilog2();
         let mut records = Vec::new();
         for batch in pieces(0..total, BATCH) {
@@ -69,7 +70,8 @@ impl Presort {
     pub(super) fn scan(self, mut visit: impl FnMut(&[u64]) -> Result<()>) -> Result<()> {
         let (sorter, total) = into_inner(self.sorter);
         self.context.progress("sorting", 0, 0)?;
-        let (mut sorted, mut done) = (sorter.finish()?, 0);
+        let mut sorted = sorter.finish()?;
+        let mut done = 0;
         while let Some(block) = sorted.next_block()? {
             self.context.progress("comparing", done, total)?;
             visit(block)?;
@@ -80,7 +82,8 @@ impl Presort {
 
     /// Hands out each row's keys and id in order.
     pub(super) fn scan_rows(self, mut visit: impl FnMut(&[u64], u64) -> Result<()>) -> Result<()> {
-        let (width, context) = (width(self.dimensions), self.context.clone());
+        let width = width(self.dimensions);
+        let context = self.context.clone();
         self.scan(|block| {
             block.chunks_exact(width).map(row).try_for_each(|(point, id)| {
                 context.check()?;

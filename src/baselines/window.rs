@@ -135,7 +135,8 @@ fn scan(
     let mut row = from;
     while let Some(keys) = rows.get(row * stride..row * stride + point.len()) {
         // No early exit: a branch on each key would be mispredicted half of the time.
-        let (mut better, mut worse) = (false, false);
+        let mut better = false;
+        let mut worse = false;
         for (key, own) in keys.iter().zip(point) {
             better |= key < own;
             worse |= key > own;

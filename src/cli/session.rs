@@ -112,7 +112,8 @@ impl<'a> Session<'a> {
     /// A sheet of the given columns. A name that is taken gets a number.
     pub(super) fn sheet(&mut self, fields: impl IntoIterator<Item = Field>) -> Result<Sheet<'_>> {
         let fields = Vec::from_iter(fields);
-        let (format, raw) = (self.format, self.flags.raw);
+        let format = self.format;
+        let raw = self.flags.raw;
         let schema = self.table.schema_for(&self.query)?;
         let criteria =
             self.query.spec(&schema).map(|spec| spec.criterion_columns()).unwrap_or_default();

@@ -152,10 +152,8 @@ fn sentences(why: &Explanation) -> Vec<String> {
         lines.extend(
             (unnamed > 0).then(|| format!("  and {} more (see --limit)", units::grouped(unnamed))),
         );
-        let (count, least) = (
-            units::counted(subspace_count, "subspace"),
-            subspace_names(least_subspaces).join(" or "),
-        );
+        let count = units::counted(subspace_count, "subspace");
+        let least = subspace_names(least_subspaces).join(" or ");
         lines.push(match (subspace_count, dominator_count) {
             (0, _) => "No subset of the criteria makes it optimal.".to_owned(),
             (_, 0) => format!("It is optimal in {count}, starting from {least}."),

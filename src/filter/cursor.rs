@@ -170,7 +170,8 @@ impl<'a> Cursor<'a> {
             self.advance(word.len());
             return Ok(word.to_owned());
         };
-        let (mut value, mut rest) = (String::new(), self.rest);
+        let mut value = String::new();
+        let mut rest = self.rest;
         while let Some(inside) = rest.strip_prefix(quote) {
             let (part, after) =
                 inside.split_once(quote).ok_or_else(|| self.expected("a closing quote"))?;

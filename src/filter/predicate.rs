@@ -215,12 +215,14 @@ fn compare_text(
 
 /// The keys from `low` to `high`, if there are any.
 fn extent(low: i128, high: i128) -> Option<Extent> {
-    let (low, high) = (low.max(0), high.min(u64::MAX.into()));
+    let low = low.max(0);
+    let high = high.min(u64::MAX.into());
     (low <= high).then_some(Extent { low: low as u64, high: high as u64 })
 }
 
 fn extents(comparison: Comparison, Floor { value, exact }: Floor) -> Vec<Extent> {
-    let (last_below, first_above) = (value.saturating_sub(exact.into()), value.saturating_add(1));
+    let last_below = value.saturating_sub(exact.into());
+    let first_above = value.saturating_add(1);
     let parts = [
         extent(0, last_below),
         extent(value, value).filter(|_| exact),

@@ -100,7 +100,8 @@ impl Cast {
             }
             _ => Ok(()),
         }?;
-        let (mark, order) = (mark.unwrap_or(Mark::Point), self.order.unwrap_or(DateOrder::Dmy));
+        let mark = mark.unwrap_or(Mark::Point);
+        let order = self.order.unwrap_or(DateOrder::Dmy);
         let key = Reading { kind, mark, order, unit: None }.key(text, spelling);
         key.ok_or_else(|| {
             message!["is not ", noun(kind), "; correct it, or choose another ", option("type")]

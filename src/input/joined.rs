@@ -41,7 +41,8 @@ impl Member {
         for (&column, values) in
             columns.iter().zip(&values).filter(|(_, v)| v.kind().is_orderable())
         {
-            let (kind, extent) = (values.kind(), Extent::of(values.present_keys()));
+            let kind = values.kind();
+            let extent = Extent::of(values.present_keys());
             let mut seen = lock(&self.seen);
             let before = seen.get(&column).filter(|seen| seen.0 == kind).and_then(|seen| seen.1);
             seen.insert(column, (kind, Extent::union(before, extent)));
@@ -81,7 +82,8 @@ impl Joined {
                 seen: Mutex::default(),
             })
             .collect();
-        let (first, schema) = (members[0].name.clone(), members[0].source.schema());
+        let first = members[0].name.clone();
+        let schema = members[0].source.schema();
         for member in &mut members {
             member.columns =
                 match_columns((&first, &schema), (&member.name, &member.source.schema()))?;
@@ -245,7 +247,9 @@ fn join(column: usize, fields: &[(&Member, &Field)]) -> Result<ColumnType, Optio
         return Err(why.or_else(|| (!member.source.is_text()).then(plain)));
     }
     let differ = |(a, in_a): (&Member, String), (b, in_b): (&Member, String)| {
-        let (a, b, name) = (&a.name, &b.name, &fields[0].1.name);
+        let a = &a.name;
+        let b = &b.name;
+        let name = &fields[0].1.name;
         message![
             "column {name:?} is {in_a} in {a} but {in_b} in {b}; convert one, or fix the type with ",
             option("type")

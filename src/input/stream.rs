@@ -123,7 +123,8 @@ impl<'a> Stream<'a> {
 
 /// The encoding of text that is not all ASCII, and may be cut in the middle of a character.
 fn guess(bytes: &[u8]) -> &'static Encoding {
-    let (mut valid, mut invalid) = (0, 0);
+    let mut valid = 0;
+    let mut invalid = 0;
     for piece in bytes.utf8_chunks() {
         valid += piece.valid().bytes().filter(|&byte| byte >= 0xc0).count();
         invalid += piece.invalid().len();
@@ -158,7 +159,8 @@ impl<R: BufRead> Read for Decoding<R> {
             && let Some(decoder) = &mut self.decoder
         {
             let input = self.bytes.fill_buf()?;
-            let (last, decoded) = (input.is_empty(), self.decoded.get_mut());
+            let last = input.is_empty();
+            let decoded = self.decoded.get_mut();
             decoded.resize(BUFFER, 0);
             let (result, read, written) =
                 decoder.decode_to_utf8_without_replacement(input, decoded, last);

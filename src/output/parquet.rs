@@ -161,7 +161,8 @@ fn failure(cause: impl fmt::Display) -> Error {
 }
 
 fn misfit(value: Value<'_>, field: &Field) -> Error {
-    let (name, kind) = (field.name(), field.column_type());
+    let name = field.name();
+    let kind = field.column_type();
     failure(format_args!("{:?} in column {name:?} does not fit the type {kind}", value.to_string()))
 }
 

@@ -148,7 +148,8 @@ impl Table {
     fn release(&mut self, out: &mut Destination) -> Result<()> {
         let Some(held) = self.held.take() else { return Ok(()) };
         let cap = self.limit.map_or(WIDEST, |limit| self.fit(limit));
-        let (mut header, mut rule) = (String::new(), String::new());
+        let mut header = String::new();
+        let mut rule = String::new();
         for column in &mut self.columns {
             column.width = column.width_at(cap);
             column.push(&shortened(&column.name, column.width), 0, &mut header);

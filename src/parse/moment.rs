@@ -163,8 +163,11 @@ impl<'a> Cursor<'a> {
 
     fn date(&mut self) -> Option<([Option<i32>; 3], u8)> {
         let is_gap = |byte| b"-/., ".contains(&byte);
-        let (first, gap) = (self.part()?, self.take(is_gap));
-        let (second, next_gap, third) = (self.part()?, self.take(is_gap), self.part()?);
+        let first = self.part()?;
+        let gap = self.take(is_gap);
+        let second = self.part()?;
+        let next_gap = self.take(is_gap);
+        let third = self.part()?;
         let day_first = || days_since_epoch(third, second, first);
         let month_first = || days_since_epoch(third, first, second);
         let year_first = || days_since_epoch(first, second, third);
@@ -187,7 +190,9 @@ impl<'a> Cursor<'a> {
 
     fn clock(&mut self) -> Option<i64> {
         let (hour, _) = self.digits().filter(|&(_, len)| len <= 2 && self.eat(":"))?;
-        let (minute, mut second, mut nanos) = (self.sixtieths()?, 0, 0);
+        let minute = self.sixtieths()?;
+        let mut second = 0;
+        let mut nanos = 0;
         if self.eat(":") {
             second = self.sixtieths()?;
             if self.eat(".") || self.eat(",") {

@@ -57,7 +57,8 @@ pub(super) fn coordinates(
     spec: &Spec,
     ids: &[u64],
 ) -> Result<Vec<Coordinate>> {
-    let (columns, schema) = (access.fetch(ids, &spec.criterion_columns())?, access.schema());
+    let columns = access.fetch(ids, &spec.criterion_columns())?;
+    let schema = access.schema();
     let coordinate = |(&Criterion { column, maximise }, values): (&Criterion, Column)| {
         Coordinate::new(
             &schema.fields[column],
@@ -71,7 +72,8 @@ pub(super) fn coordinates(
 
 /// The ids of a seeded sample of the table's `total` rows, less those that take no part.
 pub(super) fn sample(access: &Access<'_>, spec: &Spec, total: u64) -> Result<Vec<u64>> {
-    let (strata, mut random) = (total.min(SAMPLE), Random::new(0));
+    let strata = total.min(SAMPLE);
+    let mut random = Random::new(0);
     let edge = |stratum: u64| (u128::from(total) * u128::from(stratum) / u128::from(strata)) as u64;
     let ids = (0..strata).map(|stratum| {
         access.id_at(edge(stratum) + random.below(edge(stratum + 1) - edge(stratum)))

@@ -43,7 +43,8 @@ impl Table {
         options: &ReadOptions,
         resources: &Resources,
     ) -> Result<Self> {
-        let (paths, opening) = (owned(paths), Context::new(resources));
+        let paths = owned(paths);
+        let opening = Context::new(resources);
         let data = match &paths[..] {
             [store] if store::is_store(store) => {
                 Data::Store(Snapshot::open(store, &opening.files)?.into())

@@ -86,7 +86,8 @@ impl<N: Number> Css<N> {
         watch: &mut Watch<'_>,
         mut visit: impl FnMut(&[N], &[u32]) -> usize,
     ) -> Result<()> {
-        let (sets, size) = (&self.table.sets, self.table.sets.size + 1);
+        let sets = &self.table.sets;
+        let size = self.table.sets.size + 1;
         if size == 1 {
             Counter::SetsExamined.record(model.len());
             let mut rows = model.best_first().into_iter();
@@ -140,7 +141,8 @@ impl<N: Number> Css<N> {
         for (done, &(_, index)) in order.iter().enumerate() {
             let (vector, rows) = set(index);
             let Table { sets, dominators, bounds } = &mut table;
-            let (listed, mut start) = (dominators.len(), 0);
+            let listed = dominators.len();
+            let mut start = 0;
             let no_worse = iter::from_fn(|| {
                 sets.next_no_worse(start, vector).inspect(|other| start = other + 1)
             });

@@ -66,7 +66,8 @@ impl<N: Number> Front<N> {
     /// Takes a set unless it is beaten, and drops those that it beats.
     #[inline]
     pub(super) fn offer(&mut self, vector: &[N], members: &[u32]) {
-        let (rule, new) = (self.rule, (vector, members));
+        let rule = self.rule;
+        let new = (vector, members);
         if self.holds_winner(vector, |vector, members| rule.beats((vector, members), new)) {
             return;
         }

@@ -26,7 +26,8 @@ pub(super) struct Queue<'a, N> {
 
 impl<'a, N: Number> Queue<'a, N> {
     pub(super) fn new(model: &'a Model<N>, size: usize) -> Self {
-        let (front, slots) = (model.front(size), Sets::new(model.criteria, size));
+        let front = model.front(size);
+        let slots = Sets::new(model.criteria, size);
         Self { model, front, heap: BinaryHeap::new(), slots, free: Vec::new() }
     }
 
@@ -54,7 +55,8 @@ impl<'a, N: Number> Queue<'a, N> {
             watch.tick(self.bytes())?;
             self.free.push(slot);
             let slot = slot as usize;
-            let (vector, members) = (self.slots.vector(slot), self.slots.members(slot));
+            let vector = self.slots.vector(slot);
+            let members = self.slots.members(slot);
             if entry == Entry::Combo {
                 self.front.offer(vector, members);
             } else if !self.front.excludes(vector) {

@@ -46,7 +46,8 @@ impl Divide<'_> {
         }
         let middle = items.len() / 2;
         let (better, worse) = items.split_at_mut(middle);
-        let (first, second) = (self.conquer(better)?, self.conquer(worse)?);
+        let first = self.conquer(better)?;
+        let second = self.conquer(worse)?;
         let second = self.merge(&mut better[..first], &mut worse[..second], 1)?;
         items.copy_within(middle..middle + second, first);
         Ok(first + second)

@@ -25,7 +25,8 @@ impl Path {
     /// Read absent dimensions as opening brackets and present ones as closing. A chain is the
     /// subspaces with the same matched pairs, and its top has no opening bracket left over.
     pub(super) fn chain(top: u32, dimensions: usize) -> Option<Self> {
-        let (mut open, mut matched) = (0, 0);
+        let mut open = 0;
+        let mut matched = 0;
         for dimension in 0..dimensions {
             if top >> dimension & 1 == 0 {
                 open += 1;

@@ -82,9 +82,11 @@ impl Candidates {
 /// The rows with fewer than `size` dominators. Any other row has that many among these, so only
 /// these are compared with.
 pub(super) fn minimum_dominance_graph(table: Presort, size: usize) -> Result<Candidates> {
-    let (context, row_bytes) = (table.context.clone(), Window::<()>::row_bytes(table.dimensions));
+    let context = table.context.clone();
+    let row_bytes = Window::<()>::row_bytes(table.dimensions);
     let mut window = Window::new(table.dimensions);
-    let (mut candidates, mut parents) = (Candidates::default(), Vec::new());
+    let mut candidates = Candidates::default();
+    let mut parents = Vec::new();
     table.scan_rows(|point, id| {
         parents.clear();
         parents.extend(window.dominators(point).take(size).map(|slot| slot as u32));
@@ -104,7 +106,9 @@ pub(super) fn directed_skyline_graph(table: Presort, size: usize) -> Result<Cand
     let context = table.context.clone();
     let row_bytes = Window::<Option<u32>>::row_bytes(table.dimensions);
     let mut layers = Layers::<Option<u32>>::new(table.dimensions, size);
-    let (mut candidates, mut parents, mut bytes) = (Candidates::default(), Vec::new(), 0);
+    let mut candidates = Candidates::default();
+    let mut parents = Vec::new();
+    let mut bytes = 0;
     table.scan_rows(|point, id| {
         let Some(layer) = layers.find(point, 0) else { return Ok(()) };
         let mut above = layers.windows[..layer]

@@ -64,7 +64,8 @@ impl Search<'_, '_> {
 
     /// Completes the group in every way from `layer` and those before it.
     fn fill(&mut self, layer: usize) -> Flow {
-        let (rows, room) = (self.layers[layer], self.group.room());
+        let rows = self.layers[layer];
+        let room = self.group.room();
         if room == 0 {
             return (self.visit)(&self.group.members);
         }

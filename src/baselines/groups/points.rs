@@ -69,7 +69,8 @@ impl<'a, 'v> Search<'a, 'v> {
     /// Completes the group in every way with the rows from place `from` on.
     fn extend(&mut self, from: usize) -> Flow {
         self.context.check()?;
-        let (skyline, size) = (self.graph.skyline.len(), self.members.len());
+        let skyline = self.graph.skyline.len();
+        let size = self.members.len();
         let room = self.graph.size - size;
         // A row after this would leave too few to fill the group.
         let end = self.order.len() + 1 - room;

@@ -14,12 +14,15 @@ use crate::subsets::{Flow, Halt, Visit, finished};
 
 /// The rows with fewer than `size` dominators. The rows of a block share one scan.
 pub(super) fn scan(table: Presort, size: usize) -> Result<Candidates> {
-    let (context, dimensions) = (&table.context.clone(), table.dimensions);
+    let context = &table.context.clone();
+    let dimensions = table.dimensions;
     let width = presort::width(dimensions);
     let mut file = Spool::new(width, context.memory / 4, &context.files);
     let mut pruners = Window::new(dimensions);
-    let (mut candidates, mut numbers) = (Candidates::default(), foldhash::HashMap::default());
-    let (mut units, mut parents) = (Vec::<Vec<u64>>::new(), Vec::new());
+    let mut candidates = Candidates::default();
+    let mut numbers = foldhash::HashMap::default();
+    let mut units = Vec::<Vec<u64>>::new();
+    let mut parents = Vec::new();
     table.scan(|block| {
         file.push(&[block])?;
         let rows = block.chunks_exact(width).map(presort::row);

@@ -127,7 +127,8 @@ impl Bnl {
     }
 
     pub(super) fn finish(mut self) -> Result<Answer> {
-        let (width, mut read) = (self.dimensions + 2, 0);
+        let width = self.dimensions + 2;
+        let mut read = 0;
         while read < self.overflowed {
             let next = overflow_spool(width, &self.context);
             std::mem::replace(&mut self.overflow, next).scan(|block| {

@@ -84,7 +84,8 @@ impl Pass<'_> {
 }
 
 pub(super) fn run(table: Presort, filter: Filter) -> Result<Answer> {
-    let (context, width) = (&table.context.clone(), table.dimensions + 2);
+    let context = &table.context.clone();
+    let width = table.dimensions + 2;
     let room = window_rows(Window::<()>::row_bytes(table.dimensions), context);
     let overflow = overflow_spool(width, context);
     let mut pass = Pass { context, filter, room, overflow, answer: Answer::default() };

@@ -29,7 +29,8 @@ pub(crate) fn stream(
     context: &Context,
 ) -> Result<Box<dyn Source>> {
     let mut table = Table::new(reader.schema())?;
-    let (mut received, mut file) = (0, None);
+    let mut received = 0;
+    let mut file = None;
     for batch in reader {
         let batch = batch.map_err(|error| {
             Error::input(format!("the Arrow stream failed after {} rows: {error}", table.rows))
@@ -42,8 +43,8 @@ pub(crate) fn stream(
         table.append(&batch, |types, slice| {
             let Some(file) = &file else { return Ok(Place::Held(slice)) };
             let columns = slice.columns().iter().enumerate().map(|(column, array)| {
-                let (values, start) =
-                    (types.convert(column, array, Vec::new(), context)?, file.len());
+                let values = types.convert(column, array, Vec::new(), context)?;
+                let start = file.len();
                 write_column(&values, |bytes| file.append(bytes).map(drop))?;
                 Ok((values.kind(), start..file.len()))
             });
@@ -114,8 +115,8 @@ impl Table {
             Place::Held(batch) => self.types.convert(column, batch.column(column), keys, context),
             Place::Spilled(file, all) => {
                 let (written, bytes) = all[column].clone();
-                let (values, kind) =
-                    (file.reader(bytes, 0).read_column(written)?, self.types.kind(column));
+                let values = file.reader(bytes, 0).read_column(written)?;
+                let kind = self.types.kind(column);
                 if kind == written {
                     return Ok(values);
                 }
@@ -167,7 +168,8 @@ impl Source for Table {
     }
 
     fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
-        let (done, used) = (AtomicU64::new(0), Mutex::new(Vec::<Batch>::new()));
+        let done = AtomicU64::new(0);
+        let used = Mutex::new(Vec::<Batch>::new());
         let scan_slice = |slice: &Slice, deliver: &Deliver<'_>| {
             let mut batch = lock(&used).pop().unwrap_or_default();
             let mut buffer = batch.take_buffers();

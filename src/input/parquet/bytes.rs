@@ -29,7 +29,8 @@ struct Shared {
 impl Reader {
     pub(super) fn new(origin: &Origin, context: &Context) -> Result<Self> {
         keep_freed_pages();
-        let (origin, context) = (origin.opened(context)?, context.clone());
+        let origin = origin.opened(context)?;
+        let context = context.clone();
         Ok(Self(Arc::new(Shared { origin, context, failure: Mutex::new(None) })))
     }
 

@@ -39,7 +39,8 @@ impl Footer {
     pub(super) fn read(reader: &Reader) -> Result<Self> {
         let metadata = ParquetMetaDataReader::new().parse_and_finish(reader)?;
         let file = metadata.file_metadata().clone();
-        let (mut rows, mut starts) = (0i64, vec![0]);
+        let mut rows = 0i64;
+        let mut starts = vec![0];
         for group in metadata.row_groups() {
             let end = rows.checked_add(group.num_rows()).filter(|&end| end >= rows);
             rows = end.ok_or_else(|| ParquetError::General("a row count is impossible".into()))?;

@@ -223,7 +223,8 @@ impl Source for ParquetFile {
     fn scan(&self, request: &Request<'_>, context: &Context, visit: &Visitor<'_>) -> Result<Pass> {
         let context = &self.within_budget(request.columns, context);
         let reader = Reader::new(&self.origin, context)?;
-        let (done, total) = (AtomicU64::new(0), self.footer.rows());
+        let done = AtomicU64::new(0);
+        let total = self.footer.rows();
         let advance = |rows: usize| {
             context.progress("reading", done.fetch_add(rows as u64, Relaxed) + rows as u64, total)
         };

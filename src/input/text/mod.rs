@@ -182,7 +182,8 @@ impl TextSource {
     /// whether any did.
     fn visit_all(&self, attempt: &Attempt, context: &Context, visit: &Visitor<'_>) -> Result<bool> {
         let step = (BATCH_CELLS / attempt.columns.len().max(1)).clamp(1, BATCH_ROWS);
-        let (upset_at, failed_at) = (AtomicU64::new(u64::MAX), AtomicU64::new(u64::MAX));
+        let upset_at = AtomicU64::new(u64::MAX);
+        let failed_at = AtomicU64::new(u64::MAX);
         let work = |first_row: u64, records: &Records<'_>| {
             for (first_row, batch) in (first_row..).step_by(step).zip(records.all().chunks(step)) {
                 let Some(columns) = attempt.read(records, batch) else {

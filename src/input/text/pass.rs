@@ -116,10 +116,12 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     fn run_worker(&self) {
-        let (mut buffer, mut index) = (Vec::new(), Index::default());
+        let mut buffer = Vec::new();
+        let mut index = Index::default();
         loop {
             let mut feed = lock(&self.feed);
-            let (offset, done) = (feed.offset, feed.stream.position());
+            let offset = feed.offset;
+            let done = feed.stream.position();
             let turn = feed.next(self.file, &mut buffer);
             drop(feed);
             let flow = turn.and_then(|turn| {

@@ -129,7 +129,8 @@ impl Recall {
                 |chunk: &&Range<Place>| !within(rows, chunk.start.row..chunk.end.row).is_empty();
             chunks.iter().filter(is_wanted).cloned().collect()
         });
-        let (results, found) = (Mutex::new(Vec::new()), AtomicUsize::new(0));
+        let results = Mutex::new(Vec::new());
+        let found = AtomicUsize::new(0);
         let chunks = file.pass(plan.as_deref(), context, &|first_row, records| {
             let end = first_row + records.all().len() as u64;
             let record = |row: &u64| records.all()[(row - first_row) as usize];

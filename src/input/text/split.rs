@@ -151,7 +151,8 @@ impl Index {
     }
 
     fn begin(&self, start: usize) -> Record {
-        let (line, first) = (self.lines, self.ends.len() as u32);
+        let line = self.lines;
+        let first = self.ends.len() as u32;
         Record { line, start: start as u32, first, fields: 0, spans_lines: false }
     }
 

@@ -113,7 +113,8 @@ impl<'a> Lattice<'a> {
         for mask in all {
             let share = (self.sizes[mask] as f64).log(largest);
             let (fill, ink) = FILLS[((share * FILLS.len() as f64) as usize).min(FILLS.len() - 1)];
-            let (name, size) = (self.name(mask), grouped(self.sizes[mask]));
+            let name = self.name(mask);
+            let size = grouped(self.sizes[mask]);
             let (x, y) = self.centre(mask);
             let width = (SMALL.width(&name).max(HEADING.width(&size)) + 16.0).max(54.0);
             let width = width.min(self.pitch(mask) - 4.0);

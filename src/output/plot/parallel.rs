@@ -119,7 +119,8 @@ impl Chart<'_> {
     }
 
     fn axis(&self, svg: &mut Svg, index: usize) {
-        let (scale, top) = (&self.scene.scales[index], self.frame.top);
+        let scale = &self.scene.scales[index];
+        let top = self.frame.top;
         let pitch = self.frame.width() / (self.scene.scales.len() - 1) as f64;
         let x = self.point(index, 0.0).0;
         svg.line(&[(x, top), (x, self.frame.bottom)], MUTED, 1.0);

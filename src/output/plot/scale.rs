@@ -29,7 +29,8 @@ impl<'a> Scale<'a> {
             let is_number = axis.kind.is_numeric() && axis.levels.is_empty();
             is_number && low > 0.0 && high / low >= 100.0 && is_skewed
         });
-        let (mut ends, mut berths) = ((PADDING, 1.0 - PADDING), Vec::new());
+        let mut ends = (PADDING, 1.0 - PADDING);
+        let mut berths = Vec::new();
         // A missing value is the worst of all, so it goes outermost.
         for (name, is_high) in [("missing", !axis.maximise), ("-∞", false), ("∞", true)] {
             if values.iter().any(|&value| berth_of(value) == Some(name)) {
@@ -63,7 +64,8 @@ impl<'a> Scale<'a> {
                 // A round number just past the values, such as zero, still fits in the padding.
                 let is_open = self.axis.kind.is_numeric() && self.axis.levels.is_empty();
                 let reach = if is_open { high * PADDING - low * PADDING } else { 0.0 };
-                let (low, high) = ((low - reach).max(f64::MIN), (high + reach).min(f64::MAX));
+                let low = (low - reach).max(f64::MIN);
+                let high = (high + reach).min(f64::MAX);
                 ticks::linear(self.axis, low, high, count)
             }
             None => Vec::new(),

@@ -75,7 +75,8 @@ struct Panel<'a> {
 
 impl Panel<'_> {
     fn horizontal_axis(&self, svg: &mut Svg, is_named: bool) {
-        let (frame, scale) = (self.frame, &self.scene.scales[self.across]);
+        let frame = self.frame;
+        let scale = &self.scene.scales[self.across];
         let fit = |name: &str| SMALL.fit(name, LONGEST_TICK);
         let room = |name: &str| (SMALL.width(&fit(name)) + 8.0) / frame.width();
         for (at, name) in scale.ticks((frame.width() / 95.0).max(4.0), room) {

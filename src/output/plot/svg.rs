@@ -184,7 +184,8 @@ impl Svg {
         if font.haloed {
             style += r##" stroke="#fff" stroke-width="3" paint-order="stroke""##;
         }
-        let (y, text) = (y + 0.35 * size, escaped(text));
+        let y = y + 0.35 * size;
+        let text = escaped(text);
         self.add(format!(r#"<text x="{x:.1}" y="{y:.1}" fill="{colour}" {style}>{text}</text>"#));
     }
 
@@ -212,7 +213,10 @@ impl Svg {
     }
 
     pub(super) fn rect(&mut self, rect: Rect, fill: &str, corner: f64) {
-        let (x, y, width, height) = (rect.left, rect.top, rect.width(), rect.height());
+        let x = rect.left;
+        let y = rect.top;
+        let width = rect.width();
+        let height = rect.height();
         let place = format!(r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}""#);
         self.add(format!(r#"<rect {place} rx="{corner}" fill="{fill}"/>"#));
     }

@@ -36,7 +36,8 @@ pub(super) fn linear(axis: &Axis, low: f64, high: f64, count: f64) -> Vec<(f64, 
 
 /// Powers of ten from `low` to `high`, which are positive.
 pub(super) fn logarithmic(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
-    let (low, high) = (low.log10(), high.log10());
+    let low = low.log10();
+    let high = high.log10();
     let exponents = round(low, high, ((high - low) / count).max(1.0));
     let values: Vec<f64> = exponents.into_iter().map(|exponent| decimal(1.0, exponent)).collect();
     let notation = Notation::of(&values);
@@ -77,13 +78,16 @@ fn clock(low: f64, high: f64, gap: f64) -> Vec<f64> {
 
 /// The starts of days, months or years, on an axis where a day is `day` long.
 fn calendar(low: f64, high: f64, gap: f64, day: f64) -> Vec<(f64, String)> {
-    let (low, high, gap) = (low / day, high / day, gap / day);
+    let low = low / day;
+    let high = high / day;
+    let gap = gap / day;
     let (days, omitted) = if gap <= 20.0 {
         let step = [1.0, 2.0, 7.0].into_iter().find(|&step| step >= gap).unwrap_or(14.0);
         (multiples(low, high, step), "")
     } else {
         // Generous bounds, as months and years vary in length.
-        let (first, last) = (low / 365.2425 + 1969.9, high / 365.2425 + 1970.1);
+        let first = low / 365.2425 + 1969.9;
+        let last = high / 365.2425 + 1970.1;
         let (months, omitted) = match [1.0, 2.0, 3.0, 6.0].into_iter().find(|m| m * 40.0 >= gap) {
             Some(step) => (multiples(12.0 * first, 12.0 * last, step), "-01"),
             None => {

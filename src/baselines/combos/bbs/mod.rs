@@ -46,7 +46,8 @@ impl Bbs {
 
 impl<N: Number> Algorithm<N> for Bbs {
     fn solve(&mut self, model: &Model<N>, size: usize, watch: &mut Watch<'_>) -> Result<Sets<N>> {
-        let (file, layout) = (watch.context.files.temp()?, Layout::new::<N>(model.criteria, size));
+        let file = watch.context.files.temp()?;
+        let layout = Layout::new::<N>(model.criteria, size);
         let sorted = sort_combinations(model, size, watch)?;
         let mut next = load(model, size, sorted, Packer::new(layout, &file), watch)?;
         let mut queue = Queue::new(model, size);
@@ -99,7 +100,8 @@ fn load<N: Number>(
     mut packer: Packer<'_, N>,
     watch: &mut Watch<'_>,
 ) -> Result<Option<u32>> {
-    let (mut vector, mut done) = (model.blank(), 0);
+    let mut vector = model.blank();
+    let mut done = 0;
     while let Some(block) = sorted.next_block()? {
         watch.context.progress("indexing", done, watch.progress.1)?;
         for record in block.chunks_exact(record_words(size)) {

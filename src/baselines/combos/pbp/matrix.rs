@@ -89,7 +89,8 @@ impl<N: Number> Matrix<N> {
         pattern: &mut Vec<u32>,
         patterns: &mut Sets<N>,
     ) {
-        let (taken, left) = (pattern.len(), patterns.size - pattern.len());
+        let taken = pattern.len();
+        let left = patterns.size - pattern.len();
         if left == 0 {
             return self.push_pattern(model, pattern, patterns);
         }
@@ -134,7 +135,8 @@ impl<N: Number> Matrix<N> {
             }
             watch.held -= cell_bytes(&patterns);
         } else {
-            let (rows, mut vector) = (&self.nodes[pick.0 as usize].children, model.blank());
+            let rows = &self.nodes[pick.0 as usize].children;
+            let mut vector = model.blank();
             finished(for_each_subset(rows, pick.1, &mut Vec::new(), |rows| {
                 Counter::SetsExamined.record(1);
                 model.aggregate(rows.iter().map(|&row| model.row(row)), &mut vector);

@@ -61,7 +61,8 @@ impl<N: Number> Pbp<N> {
             children.map_or_else(|| Cow::Owned(self.matrix.intact(model, pick)), Cow::Borrowed)
         }));
         let factors = Vec::from_iter(factors.iter().map(Cow::as_ref));
-        let (mut children, mut high) = (Sets::new(model.criteria, size), model.blank());
+        let mut children = Sets::new(model.criteria, size);
+        let mut high = model.blank();
         // Dominance must be strict here, or a pattern whose bounds meet would rule itself out.
         let strict = Rule { decisive: model.criteria, ties: Ties::First };
         let mut highs = Front::new(model.criteria, size, strict);
@@ -96,7 +97,8 @@ impl<N: Number> Pbp<N> {
     ) -> Result<()> {
         picks(pattern).try_for_each(|pick| self.matrix.settle(model, pick, watch))?;
         let factors = Vec::from_iter(picks(pattern).map(|pick| self.matrix.skyline(pick)));
-        let (mut best, queued) = (model.front(pattern.len()), queue.bytes());
+        let mut best = model.front(pattern.len());
+        let queued = queue.bytes();
         for_each_union(model, &factors, Some(pattern.len()), |vector, rows| {
             if !best.excludes(vector) && !queue.front.excludes(vector) {
                 best.offer(vector, rows);
