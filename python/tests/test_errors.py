@@ -55,6 +55,8 @@ def said_by(call):
 
 
 def test_no_message_names_a_flag(table, tmp_path):
+    empty = tmp_path / "empty"
+    empty.mkdir()
     bare = tmp_path / "bare.csv"
     bare.write_text("1,2\n3,4\n")
     # A store keeps the reason why a column is text in the command line's words.
@@ -73,7 +75,7 @@ def test_no_message_names_a_flag(table, tmp_path):
         (lambda: skysift.skyline(table, min="price", where="price >"), "where=, character 8"),
         (lambda: skysift.skyline(table, min="price", encoding="x"), "encoding= cannot"),
         (lambda: skysift.skyline(table, min="price", layers=2, algorithm="bnl"), '"sfs" or'),
-        (lambda: skysift.skyline(tmp_path, min="price"), "skysift.ingest()"),
+        (lambda: skysift.skyline(empty, min="price"), "skysift.ingest()"),
         (lambda: skysift.combos(table, 1, min="price", having="sum(price) < 0"), "having="),
         (lambda: skysift.why(table, [], min="price"), "positions="),
         (lambda: skysift.why(table, 1, min="price"), "position 1 takes no part"),
