@@ -9,7 +9,7 @@ from harness.machine import cores
 from harness.process import Command, run
 from harness.tables import Table
 from harness.text import size
-from races.arena import Arena, agree, label, minimise, took, warm
+from races.arena import PATIENCE_SECONDS, Arena, agree, label, minimise, took, warm
 from races.lines import UNKNOWN, Line, Time, faster, within
 
 MIB = 1 << 20
@@ -79,7 +79,7 @@ def odd_values(arena: Arena) -> Iterator[Line]:
 
 
 def _memory(work: str, command: Command, budget: int) -> Line:
-    watched = run([*command, f"--memory={budget}"], watch_memory=True)
+    watched = run([*command, f"--memory={budget}"], limit=PATIENCE_SECONDS, watch_memory=True)
     outcome = "refused" if watched.is_refused else str(took(watched.checked()))
     work = f"Peak anonymous memory of {work} ({outcome})"
     against = f"{size(budget)} + {size(ALLOWANCE)}"
@@ -121,7 +121,8 @@ def true_memory(arena: Arena) -> Iterator[Line]:
     printed = arena.query("skyline", texts, *minimise(2))
     yield _memory("printing rows with 10 KB of text", printed, 32 * MIB)
     yield _memory("parts of 10 KB of text", [*printed, "--by=text", "--format=ids"], 32 * MIB)
-    groups = arena.query("groups", arena.table(Table(10**5, 2)), *minimise(2), "-k1000")
+    # With --stats it would wait for the count of the groups.
+    groups = arena.command("groups", arena.table(Table(10**5, 2)), *minimise(2), "-k1000")
     yield _memory("groups of 1,000", [*groups, "--limit=3"], 64 * MIB)
     cube = arena.query("cube", arena.table(Table(500_000, 8, levels=3)), *minimise(8))
     yield _memory("a cube of three-valued criteria", [*cube, "--format=ids"], 64 * MIB)

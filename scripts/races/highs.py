@@ -66,8 +66,11 @@ class Programme:
         return None if best.x is None else np.asarray(best.x > 0.5)
 
 
-def best(path: str, rules: Mapping[str, Any]) -> Result:
-    """The totals of the `top` best teams, each solved for under a cap on the earlier ones' rows."""
+def best(path: str, rules: Mapping[str, Any], allowance: float) -> Result:
+    """The totals of the `top` best teams, each solved for under a cap on the earlier ones' rows.
+
+    No solve starts after `allowance` seconds.
+    """
     programme = Programme(path, rules)
     points = programme.column(rules["max"])
     totals: list[float] = []
@@ -75,11 +78,15 @@ def best(path: str, rules: Mapping[str, Any]) -> Result:
         totals.append(round(float(points[team].sum()), 6))
         shared = np.isin(programme.row_of, programme.row_of[team])
         programme.limit(shared, 0, rules["k"] - rules["differ"])
-    return {"seconds": programme.seconds, "totals": totals}
+        if programme.seconds > allowance and len(totals) < rules["top"]:
+            return {"seconds": programme.seconds, "totals": totals, "finished": False}
+    return {"seconds": programme.seconds, "totals": totals, "finished": True}
 
 
-def within_budgets(path: str, rules: Mapping[str, Any], budgets: list[int]) -> Result:
-    """The best total within each cap on the cost."""
+def within_budgets(
+    path: str, rules: Mapping[str, Any], budgets: list[int], allowance: float
+) -> Result:
+    """The best total within each cap on the cost. No solve starts after `allowance` seconds."""
     programme = Programme(path, rules)
     points = programme.column(rules["max"])
     totals = []
@@ -87,7 +94,9 @@ def within_budgets(path: str, rules: Mapping[str, Any], budgets: list[int]) -> R
         programme.limit(programme.column("cost"), -np.inf, budget)
         totals.append(round(float(points[programme.maximise(points)].sum()), 6))
         programme.constraints.pop()
-    return {"seconds": programme.seconds, "totals": totals}
+        if programme.seconds > allowance:
+            break
+    return {"seconds": programme.seconds, "totals": totals, "finished": len(totals) == len(budgets)}
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from harness.process import Command
 from harness.tables import Table
@@ -101,18 +102,29 @@ def _totals(command: Command, column: str) -> list[float]:
     return list({line["_group"]: float(line[f"sum({column})"]) for line in lines}.values())
 
 
+def _allowance(arena: Arena) -> float:
+    """HiGHS can take hours over a list of teams, so it is stopped, which gives a lower bound."""
+    return 6 * arena.time_limit
+
+
+def _once_for_each(peer: Mapping[str, Any]) -> str:
+    stopped = "" if peer["finished"] else f", stopped after {len(peer['totals'])}"
+    return f"HiGHS, once for each{stopped}"
+
+
 def _against_highs(arena: Arena, work: str, path: Path, rules: Rules, target: float) -> Line:
     command = arena.query("combos", path, *rules.arguments())
-    peer = arena.ask("best", path, asdict(rules), script="highs")
+    peer = arena.ask("best", path, asdict(rules), _allowance(arena), script="highs")
     # Under `differ`, the choice between two tied teams changes which later ones are allowed.
     totals = _totals(command, rules.max)
-    compared = len(totals)
+    if peer["finished"]:
+        agree("HiGHS", len(totals), len(peer["totals"]))
+    compared = min(len(totals), len(peer["totals"]))
     if rules.differ > 1:
         compared = next((n for n in range(1, compared) if totals[n] == totals[n - 1]), compared)
     agree("HiGHS", totals[:compared], peer["totals"][:compared])
-    agree("HiGHS", len(totals), len(peer["totals"]))
-    name = "HiGHS" if rules.top == 1 else "HiGHS, once for each"
-    return faster(work, took(warm(command)), name, Time(peer["seconds"]), target)
+    name = "HiGHS" if rules.top == 1 else _once_for_each(peer)
+    return faster(work, took(warm(command)), name, Time(peer["seconds"], peer["finished"]), target)
 
 
 def squad(arena: Arena) -> Iterator[Line]:
@@ -141,10 +153,13 @@ def front(arena: Arena) -> Iterator[Line]:
     path = league(arena.workspace.scratch, max(80, round(800 * min(arena.scale, 1))))
     command = arena.query("combos", path, *SQUAD.arguments(), "--min=cost")
     budgets = _totals(command, "cost")
-    peer = arena.ask("within_budgets", path, asdict(SQUAD), budgets, script="highs")
-    agree("HiGHS", _totals(command, "points"), peer["totals"])
+    peer = arena.ask(
+        "within_budgets", path, asdict(SQUAD), budgets, _allowance(arena), script="highs"
+    )
+    agree("HiGHS", _totals(command, "points")[: len(peer["totals"])], peer["totals"])
     work = f"The front of {len(budgets):,} squads, points against cost, under the club cap"
-    yield faster(work, took(warm(command)), "HiGHS, once for each", Time(peer["seconds"]), 10)
+    theirs = Time(peer["seconds"], peer["finished"])
+    yield faster(work, took(warm(command)), _once_for_each(peer), theirs, 10)
 
 
 def maxima(arena: Arena) -> Iterator[Line]:
