@@ -39,8 +39,8 @@
 //! # Costs
 //!
 //! A query on files reads them through, in memory that follows the answer rather than the table. For
-//! many queries on a large table, make a [`Store`]: that takes a sort of every column and about 13
-//! bytes a number, and each query then reads a sliver of it.
+//! many queries on a large table, make a [`Store`]: that takes a sort of every column and up to about
+//! 18 bytes a number, and each query then reads a small share of it.
 //!
 //! Fronts grow quickly with the number of criteria, and the search for combos with k. Work that
 //! would pass the budget in [`Resources`] fails with [`ErrorKind::Limit`]. Nothing is printed: what

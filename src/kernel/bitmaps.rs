@@ -31,7 +31,7 @@ pub(super) struct Bitmaps {
 /// One dimension.
 struct Axis {
     /// Ascending, and the last is the worst key.
-    fences: [[u64; FENCES]; 1],
+    fences: [u64; FENCES],
     /// The fences' bitmaps, end to end.
     blocks: Vec<Block>,
     /// For each fence, a bit for each block of its bitmap that is not empty.
@@ -42,8 +42,13 @@ struct Axis {
 impl Axis {
     /// The first fence that is at least `key`.
     #[inline(always)]
-    fn fence<S: Simd>(&self, simd: S, key: u64) -> usize {
-        simd.keys_at_least(&self.fences, &[key]).trailing_zeros() as usize
+    fn fence(&self, key: u64) -> usize {
+        // A binary search with no branch, so that those of several dimensions overlap.
+        let mut fence = 0;
+        for step in (0..FENCES.ilog2()).rev().map(|power| 1 << power) {
+            fence += step * usize::from(self.fences[fence + step - 1] < key);
+        }
+        fence
     }
 }
 
@@ -133,13 +138,13 @@ impl Kernel for Build<'_> {
     type Output = Axis;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Axis {
+    fn run<S: Simd>(self, _: S) -> Axis {
         let width = self.points.len().div_ceil(Block::BITS);
         let blocks = vec![Block([0; 8]); FENCES * width];
         let mut axis =
-            Axis { fences: [self.fences()], blocks, summaries: Vec::new(), least: u64::MAX };
+            Axis { fences: self.fences(), blocks, summaries: Vec::new(), least: u64::MAX };
         for (slot, key) in self.points.column(self.dimension).enumerate() {
-            let block = axis.fence(simd, key) * width + slot / Block::BITS;
+            let block = axis.fence(key) * width + slot / Block::BITS;
             axis.blocks[block].0[slot % Block::BITS / 64] |= 1 << (slot % 64);
             axis.least = axis.least.min(key);
         }
@@ -177,7 +182,7 @@ impl<F: FnMut(usize) -> ControlFlow<()>> Kernel for Near<'_, F> {
         let summary_words = width.div_ceil(64);
         let mut fences = [0u8; MAX_DIMENSIONS];
         for ((fence, axis), &key) in fences.iter_mut().zip(axes).zip(bound) {
-            *fence = axis.fence(simd, key) as u8;
+            *fence = axis.fence(key) as u8;
         }
         let bitmap = |dimension: usize| {
             let dimension = dimension.min(axes.len() - 1);

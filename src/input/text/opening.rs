@@ -22,6 +22,8 @@ use memchr::memchr2;
 /// The sample grows until it has this many records, or its whole lines this many bytes.
 const ENOUGH_RECORDS: usize = 4;
 const ENOUGH_BYTES: usize = 1 << 20;
+/// With this many columns, a chunk of the usual size would hold only a few rows.
+const MANY_COLUMNS: usize = 1024;
 
 /// How a text is written.
 pub(in crate::input) enum Syntax {
@@ -62,6 +64,9 @@ pub(super) fn open(
     let layout = Layout::detect(&records, settings);
     let header = Header::find(&records, &layout, settings);
     let names = file.adopt(&layout, &header, &records)?;
+    if names.len() >= MANY_COLUMNS {
+        file.chunk *= 4;
+    }
     file.announce_header(&header, &records, settings, context);
     // The rows start right after the header, so that what lies between is judged like any row.
     let (offset, line) = match records.all()[header.records.clone()].last() {
