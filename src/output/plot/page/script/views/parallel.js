@@ -12,6 +12,8 @@ import { thinned } from "./thinning.js";
 
 /** The least distance between two axes, in pixels. Past that, the plot scrolls sideways. */
 const LEAST_PITCH = 66;
+/** The least space beside the first axis, so that a number such as 100,000 is not cut short. */
+const ROOM_FOR_TICKS = 64;
 /** How near a line the pointer must be, in pixels. */
 const LINE_REACH = 6;
 const LETTER_HEIGHT = 13;
@@ -54,11 +56,12 @@ export class Parallel {
     surface.element.style.minWidth = `${LEAST_PITCH * shown.length}px`;
     surface.measure();
     const margin = Math.min(surface.width / shown.length / 2, 70);
-    const pitch = (surface.width - 2 * margin) / Math.max(shown.length - 1, 1);
+    const left = Math.max(margin, ROOM_FOR_TICKS);
+    const pitch = (surface.width - left - margin) / Math.max(shown.length - 1, 1);
     this.#axes.forEach((axis, index) => {
       const isOutermost = index === 0 || index === shown.length - 1;
       const room = isOutermost ? 2 * margin : pitch;
-      axis.layOut({ x: margin + index * pitch, top: 42, bottom: surface.height - 12, room });
+      axis.layOut({ x: left + index * pitch, top: 42, bottom: surface.height - 12, room });
     });
   }
 
