@@ -17,6 +17,8 @@ use std::sync::{Arc, Mutex};
 const TOO_FEW_TO_PRUNE: usize = 512;
 /// The rows of a batch that are tried, to see whether pruning would thin it.
 const TRIAL_ROWS: usize = 128;
+/// What a row of the answer takes while it is put in order.
+const BYTES_PER_MEMBER: usize = 32;
 
 /// Where the rows come from, as far as that decides how to prune them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,10 +80,11 @@ impl SkylineSink {
             Pruner::Parts(parts) => parts.finish(&mut answer)?,
             Pruner::Whole(collector) => {
                 let classes = collector.finish()?;
-                // Each member takes a copy of its point, and a few words while it is put in order.
-                let bytes = classes.rows() * (8 * classes.points.dimensions() + 32);
-                if pile.rows() == 0 && bytes <= context.memory / 2 {
-                    return Ok(found_in_classes(classes, wanted));
+                let room_per_row = context.memory / 2 / classes.rows().max(1);
+                if pile.rows() == 0 && room_per_row >= BYTES_PER_MEMBER {
+                    let point_bytes = size_of::<u64>() * classes.points.dimensions();
+                    let with_points = room_per_row >= BYTES_PER_MEMBER + point_bytes;
+                    return Ok(found_in_classes(classes, wanted, with_points));
                 }
                 pile.add_classes(&classes)?;
             }
@@ -123,8 +126,8 @@ impl Sink for SkylineSink {
     }
 }
 
-/// The answer, if pruning has left just that.
-fn found_in_classes(mut classes: Classes, wanted: Wanted) -> Found {
+/// The answer, if pruning has left just that. `with_points` gives each member a copy of its point.
+fn found_in_classes(mut classes: Classes, wanted: Wanted, with_points: bool) -> Found {
     if wanted.distinct {
         classes.keep_first_ids();
     }
@@ -132,7 +135,7 @@ fn found_in_classes(mut classes: Classes, wanted: Wanted) -> Found {
     let of_class = of_class.iter().map(|&class| class as usize);
     let levels = of_class.clone().map(|class| classes.levels[class]).collect();
     let members = Members::from(Chunk { ids, levels });
-    Found { members, points: Some(classes.points.take(of_class)) }
+    Found { members, points: with_points.then(|| classes.points.take(of_class)) }
 }
 
 /// Tells the batches of files that are better ranked at once than pruned first.
