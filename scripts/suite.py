@@ -37,7 +37,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     add = parser.add_argument
     algorithms = dict.fromkeys(base_name(name) for names in ALGORITHMS.values() for name in names)
-    add("--size", choices=SIZES, default="default", help="a minute, ten, or the papers' sizes")
+    add("--size", choices=SIZES, default="default", help="a minute, five, or the papers' sizes")
     add("--only", type=names_among(EXPERIMENTS), help=f"some of: {', '.join(EXPERIMENTS)}")
     add("--algorithms", type=names_among(algorithms), help=f"some of: {', '.join(algorithms)}")
     add("--time-limit", type=positive, metavar="SECONDS", help="for each run (default: by size)")

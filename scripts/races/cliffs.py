@@ -106,7 +106,7 @@ def layers_past_memory(arena: Arena) -> Iterator[Line]:
     space = arena.workspace
     target = space.scratch / "out.parquet"
     peer = arena.ask("sort", cores(), space.scratch / "duckdb", space.path(table), "a1", target)
-    query = arena.query("skyline", table, *minimise(2), "--layers=all", "--force")
+    query = arena.query("skyline", table, *minimise(2), "--layers=all")
     for output, flags in (("ids", ["--format=ids"]), ("Parquet", [f"--output={target}"])):
         ours = warm([*query, *flags])
         agree("DuckDB", ours.stats["results"], peer["rows"])

@@ -178,6 +178,8 @@ def hypervolume(library: str, shape: str, rows: int, criteria: int) -> Result:
 def copy(threads: int, scratch: str, path: str, target: str) -> Result:
     """DuckDB writes a table in the format that the target's name says."""
     connection = _duckdb(threads, scratch)
+    # Keeping the rows in order, it runs out of the usual budget on a large CSV file.
+    connection.execute("RESET memory_limit")
     query = f"COPY (FROM {_quoted(path)}) TO {_quoted(target)}"
     seconds, row = _timed(lambda: connection.execute(query).fetchone())
     return {"seconds": seconds, "rows": row[0]}

@@ -139,7 +139,7 @@ _OSM_CLAIMS = [
         "Under MAX, OSM makes more comparisons than WCM",
         f"a figure, {_NBA}",
         between("combos-max", "dominance_tests", "osm+prune", "wcm+prune"),
-        "OSM here takes the best rows first, where the paper takes them in random order.",
+        "Both take the paper's two shortcuts for maxima, which settle these queries at once.",
     ),
     Claim(
         "Input pruning saves OSM time",
