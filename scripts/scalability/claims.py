@@ -87,7 +87,7 @@ _GPR_CLAIMS = [
     Claim(
         "P-MDS is far slower than G-MDS",
         "orders of magnitude at n = 10^7 to 10^9, m = 4, k = 4",
-        between("rows", "seconds", "p-mds", "g-mds"),
+        between("rows", "cold_seconds", "p-mds", "g-mds"),
         "P-MDS here follows the GPR paper's description, and leaves a row as soon as it has more "
         "dominators than the group has members.",
         factor=100,

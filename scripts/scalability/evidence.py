@@ -7,9 +7,6 @@ from statistics import mean
 from harness.text import number
 from scalability.records import TIMED_OUT, Record, describe_sizes
 
-#: The fields that a time limit bounds.
-_WHOLE_TIMES = ("seconds", "cold_seconds")
-
 
 @dataclass(frozen=True)
 class Finding:
@@ -56,7 +53,8 @@ class Ratio:
         for place, record in self.above.among(records).items():
             divisor = getattr(divisors.get(place), self.field, None)
             value = getattr(record, self.field)
-            if record.status == TIMED_OUT and self.field in _WHOLE_TIMES:
+            # It is the cold run that is stopped, which says nothing of a warm one.
+            if record.status == TIMED_OUT and self.field == "cold_seconds":
                 value = record.time_limit
             if divisor and value:
                 ratios.append(value / divisor)

@@ -85,7 +85,10 @@ def pages_against_time(records: Sequence[Record]) -> str | None:
     if not series:
         return None
     axes = _decades("4 KiB pages read", series, 0), _decades("seconds, cold", series, 1)
-    return plot("Page reads against run time", _captions(records), axes, series, joined=False)
+    query, tables, sizes = _captions(records)
+    if len({record.experiment for record in records}) > 1:
+        tables = "on the tables of all its experiments"
+    return plot("Page reads against run time", [query, tables, sizes], axes, series, joined=False)
 
 
 def of_experiment(name: str, records: Sequence[Record]) -> Iterator[tuple[str, str]]:

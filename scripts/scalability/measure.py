@@ -17,7 +17,7 @@ SHORT_SECONDS = 0.5
 
 
 def measure(workspace: Workspace, repeats: int, point: Point, blank: Record) -> Record:
-    """Fills in a record. A run that takes over half the time limit is not repeated warm."""
+    """Fills in a record. A run that takes over half the time limit is repeated warm only once."""
     command: list[str | Path] = [workspace.binaries.skysift, *point.arguments]
     command += [workspace.path(point.data), *flags_of(blank.algorithm)]
     command += [
@@ -35,7 +35,7 @@ def measure(workspace: Workspace, repeats: int, point: Point, blank: Record) -> 
     if not cold.finished:
         return replace(blank, status=REFUSED if cold.is_refused else FAILED, note=cold.complaint)
     if cold.seconds > blank.time_limit / 2:
-        repeats = 0
+        repeats = 1
     elif cold.seconds > SHORT_SECONDS:
         repeats = min(repeats, 2)
     runs = [run(command, limit=blank.time_limit).checked() for _ in range(repeats)]

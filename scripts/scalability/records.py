@@ -63,8 +63,8 @@ class Record:
 
     @property
     def seconds(self) -> float | None:
-        """The warm time, or the cold time of a run too long to repeat."""
-        return self.warm_seconds or self.cold_seconds
+        """The time that plots and claims compare. A cold one never stands in for it."""
+        return self.warm_seconds
 
     @property
     def pages(self) -> int | None:

@@ -19,9 +19,8 @@ BY_K = [point for point in POINTS if point.experiment == "k"]
 
 def record(algorithm, seconds=1.0, **changes):
     usual = Record("rows", 1e6, "table", "groups", algorithm, OK, 15.0, "build", answer="7")
-    return replace(
-        usual, **{"warm_seconds": seconds, "pages_read": 1000, "dominance_tests": 500, **changes}
-    )
+    times = {"warm_seconds": seconds, "cold_seconds": seconds}
+    return replace(usual, **{**times, "pages_read": 1000, "dominance_tests": 500, **changes})
 
 
 def stopped(algorithm, **changes):
@@ -114,7 +113,8 @@ def test_runs_with_nothing_in_common_do_not_pass():
 def test_a_ratio_to_a_stopped_run_is_a_bound():
     runs = [record("gpr", 0.5, rows=1000, k=4), record("g-mds", 2), stopped("lu")]
     assert str(between("rows", "seconds", "g-mds", "gpr").find(runs)) == "4x at n = 1,000, k = 4"
-    assert str(between("rows", "seconds", "lu", "gpr").find(runs)).startswith("over 30x")
+    assert str(between("rows", "cold_seconds", "lu", "gpr").find(runs)).startswith("over 30x")
+    assert between("rows", "seconds", "lu", "gpr").find(runs) is None
     assert between("rows", "pages", "lu", "gpr").find(runs) is None
 
 
@@ -129,7 +129,7 @@ def test_a_ratio_to_a_stopped_run_is_a_bound():
     ],
 )
 def test_a_claim_is_judged_by_the_records(slower, verdict):
-    claim = claims.Claim("", "", between("rows", "seconds", "lu", "gpr"), "", factor=10)
+    claim = claims.Claim("", "", between("rows", "cold_seconds", "lu", "gpr"), "", factor=10)
     assert claim.verdict(claim.evidence.find([record("gpr"), slower])) == verdict
 
 
