@@ -9,6 +9,7 @@
 //! above it.
 
 mod answer;
+mod guards;
 #[cfg(any(test, feature = "bindings"))]
 mod in_memory;
 mod members;

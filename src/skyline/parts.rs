@@ -2,10 +2,12 @@
 //!
 //! Rows are dealt into buckets by the hash of their part. Once a bucket has grown enough it is
 //! sorted, which brings each of its parts together, and every part is pruned on its own. A bucket
-//! is small enough for that to happen in the processor's cache.
+//! is small enough for that to happen in the processor's cache. Where pruning drops many rows, it
+//! leaves [`Guards`] that stop the like of them before they are sorted.
 
 use super::Wanted;
 use super::answer::Answer;
+use super::guards::Guards;
 use super::pile::Pile;
 use super::records::{Layout, Part};
 use super::sorted::PartRanker;
@@ -22,13 +24,18 @@ const BUCKETS: usize = 1 << BUCKET_BITS;
 /// A bucket is pruned once it has this many times the rows that it kept last time.
 const GROWTH: usize = 4;
 /// It is not pruned before it has this many rows, unless memory is short.
-const LEAST_ROWS: usize = 8192;
+const LEAST_ROWS: usize = if cfg!(test) { 64 } else { 8192 };
 /// A part with this many rows in a bucket is thinned through a sieve before it is sorted.
 const LARGE_PART: usize = 4096;
 /// A sieve takes time to make, so a bucket with a large part waits for this many rows.
 const LEAST_ROWS_FOR_A_SIEVE: usize = 1 << 17;
 /// What a word of a bucket takes: room to grow, and copies while it is pruned.
 const BYTES_PER_WORD: usize = 24;
+/// Guards take at most one part in this many of the memory.
+const GUARDS_SHARE: usize = 8;
+/// A bucket's new rows meet its guards once there are this many for each guarded part, which repays
+/// bringing the guards into the cache.
+const ROWS_PER_GUARDED_PART: usize = 8;
 
 pub(super) struct PartPruner {
     layout: Layout,
@@ -41,10 +48,36 @@ pub(super) struct PartPruner {
     held: AtomicUsize,
 }
 
+#[derive(Default)]
 struct Bucket {
     records: Vec<u64>,
     /// The rows at which it is next pruned.
     due: usize,
+    guards: Guards,
+    /// How many words at the end of the records have not met the guards.
+    new_words: usize,
+}
+
+impl Bucket {
+    /// Adds some records. Returns how many words the guards dropped, of those or of earlier ones.
+    fn add(&mut self, records: &[u64], layout: Layout) -> usize {
+        self.records.extend_from_slice(records);
+        self.new_words += records.len();
+        let enough = ROWS_PER_GUARDED_PART * self.guards.parts() * layout.width();
+        if self.guards.parts() == 0 || self.new_words < enough {
+            return 0;
+        }
+        let new_words = std::mem::take(&mut self.new_words);
+        let start = self.records.len() - new_words;
+        let passed = self.guards.let_through(&mut self.records[start..], layout);
+        self.records.truncate(start + passed);
+        new_words - passed
+    }
+
+    fn take(&mut self) -> Vec<u64> {
+        self.new_words = 0;
+        std::mem::take(&mut self.records)
+    }
 }
 
 /// What is left of a bucket.
@@ -57,7 +90,7 @@ struct Pruned {
 
 impl PartPruner {
     pub(super) fn new(layout: Layout, wanted: Wanted, pile: Arc<Pile>, context: &Context) -> Self {
-        let bucket = |_| Mutex::new(Bucket { records: Vec::new(), due: LEAST_ROWS });
+        let bucket = |_| Mutex::new(Bucket { due: LEAST_ROWS, ..Bucket::default() });
         Self {
             layout,
             wanted,
@@ -117,18 +150,23 @@ impl PartPruner {
     fn add(&self, bucket: &Mutex<Bucket>, records: &[u64]) -> Result<()> {
         let width = self.layout.width();
         let mut open = lock(bucket);
-        open.records.extend_from_slice(records);
+        let dropped = open.add(records, self.layout);
+        if dropped > 0 {
+            self.held.fetch_sub(dropped, Relaxed);
+        }
         let held = self.held.load(Relaxed);
-        let must_shrink =
-            held * BYTES_PER_WORD > self.context.memory && open.records.len() >= held / BUCKETS;
+        let room = self.context.memory - self.context.memory / GUARDS_SHARE;
+        let must_shrink = held * BYTES_PER_WORD > room && open.records.len() >= held / BUCKETS;
         if open.records.len() < open.due * width && !must_shrink {
             return Ok(());
         }
         // Other threads go on adding to the bucket meanwhile.
-        let taken = std::mem::take(&mut open.records);
+        let taken = open.take();
         drop(open);
         let words = taken.len();
         let mut pruned = self.prune(taken, &self.context.share(usize::MAX))?;
+        let was_thinned = pruned.records.len() <= words * 3 / 4;
+        let guards = was_thinned.then(|| self.guards_among(&pruned));
         if must_shrink && pruned.records.len() > words / 2 {
             self.pile.add_records(&pruned.records)?;
             pruned.records.clear();
@@ -140,10 +178,18 @@ impl PartPruner {
         let least = if pruned.had_large_part { LEAST_ROWS_FOR_A_SIEVE } else { LEAST_ROWS };
         let mut open = lock(bucket);
         open.due = least.max(GROWTH * pruned.records.len() / width);
+        if let Some(guards) = guards {
+            open.guards = guards;
+        }
         // The kept rows go first, so that the next sieve starts from them.
         pruned.records.extend_from_slice(&open.records);
         open.records = pruned.records;
         Ok(())
+    }
+
+    fn guards_among(&self, pruned: &Pruned) -> Guards {
+        let memory = self.context.memory / GUARDS_SHARE / BUCKETS;
+        Guards::pick(&pruned.records, &pruned.depths, self.layout, self.wanted.keep, memory)
     }
 
     fn prune(&self, mut records: Vec<u64>, context: &Context) -> Result<Pruned> {

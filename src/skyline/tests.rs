@@ -121,6 +121,19 @@ fn a_part_that_is_thinned_through_a_sieve_keeps_its_answer() {
 }
 
 #[test]
+fn parts_that_are_guarded_for_many_batches_keep_their_answer() {
+    for seed in 0..12 {
+        let random = &mut Random::new(seed);
+        let keep = [Keep::Band(1), Keep::Band(2), Keep::Layers(2)][seed as usize % 3];
+        let wanted = Wanted { keep, distinct: seed % 2 == 0 };
+        let mut table = table(6000, 2, Shape::Independent, 1, random);
+        table.parts.fill_with(|| random.below(12));
+        let answer = found(&table, Rows::InKeyedParts, wanted, &Context::default()).unwrap();
+        assert!(answer == expected(&table, wanted), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_sweep_that_outgrows_its_memory_hands_over_to_passes() {
     // Each row is a layer of its own with its twin, in a table of several blocks.
     let keys: Vec<u64> = (0..24_001).rev().map(|row| row / 2).collect();
