@@ -83,7 +83,7 @@ impl Classes {
         for (ids, class) in self.ids.iter().zip(0..) {
             pairs.extend(ids.as_slice().iter().map(|&id| [id, class]));
         }
-        pairs.sort_unstable_by_key(|&[id, _]| id);
+        sort_records(pairs.as_flattened_mut(), 2, 1);
         pairs.into_iter().map(|[id, class]| (id, class as u32)).unzip()
     }
 
