@@ -5,7 +5,7 @@ use crate::value::decimal::Decimal;
 use crate::value::{Column, key};
 use crate::{ColumnType, Value};
 use arrow_array::builder::{BooleanBuilder, NullBuilder, PrimitiveBuilder, StringBuilder};
-use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray, types};
+use arrow_array::{ArrayRef, ArrowPrimitiveType, BooleanArray, PrimitiveArray, types};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use arrow_schema::{DataType, TimeUnit};
 use std::sync::Arc;
@@ -35,6 +35,11 @@ pub(crate) fn array<'a>(
         (Values::Column(column), ColumnType::Float) if column.kind() == kind => {
             Ok(from_keys::<types::Float64Type>(column, cells, len, key::to_f64))
         }
+        (Values::Column(column), ColumnType::Boolean) if column.kind() == kind => {
+            let keys = column.keys();
+            let values = BooleanBuffer::collect_bool(len, |line| keys[cells.index(line)] != 0);
+            Ok(Arc::new(BooleanArray::new(values, nulls(column, cells, len))))
+        }
         _ => {
             let mut builder = builder(kind);
             for value in (0..len).map(|line| cells.value(line)) {
@@ -57,10 +62,12 @@ fn from_keys<T: ArrowPrimitiveType>(
         Some(indices) => indices[..len].iter().map(|&index| decode(keys[index as usize])).collect(),
         None => keys[..len].iter().map(|&key| decode(key)).collect(),
     };
-    let nulls = column.missing().map(|missing| {
-        NullBuffer::new(BooleanBuffer::collect_bool(len, |line| !missing[cells.index(line)]))
-    });
-    Arc::new(PrimitiveArray::<T>::new(values.into(), nulls))
+    Arc::new(PrimitiveArray::<T>::new(values.into(), nulls(column, cells, len)))
+}
+
+fn nulls(column: &Column, cells: Cells<'_>, len: usize) -> Option<NullBuffer> {
+    let missing = column.missing()?;
+    Some(NullBuffer::new(BooleanBuffer::collect_bool(len, |line| !missing[cells.index(line)])))
 }
 
 /// An Arrow array in the making.
